@@ -1,0 +1,59 @@
+"""Turn a user's file into text, however it was saved."""
+
+import codecs
+from pathlib import Path
+
+from hlb_abm.errors import InputError
+
+MAX_FILE_BYTES = 100 * 2**20
+
+# UTF-32 comes first because its little-endian mark starts with UTF-16's.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_bytes(path: str | Path) -> bytes:
+    path = Path(path)
+    try:
+        if path.is_dir():
+            raise InputError(f"{path} is a folder. Give the name of a file.")
+        if (size := path.stat().st_size) > MAX_FILE_BYTES:
+            raise InputError(
+                f"{path} has {size / 2**20:.0f} MB, and the limit is {MAX_FILE_BYTES // 2**20} MB."
+            )
+        return path.read_bytes()
+    except FileNotFoundError:
+        raise InputError(f"{path}: no such file. Check the name and the folder.") from None
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}.") from None
+
+
+def _candidate_encodings(data: bytes) -> tuple[str, ...]:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return (encoding,)
+    head = data[:2000]
+    if head.count(0) > len(head) // 4:  # UTF-16 with no mark: every other byte of Latin text is zero
+        return ("utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be",)
+    return ("utf-8", "cp1252", "latin-1")
+
+
+def decode(data: bytes, name: str) -> tuple[str, str]:
+    """Return the text, with plain newlines, and the encoding that it was saved in."""
+    for encoding in _candidate_encodings(data):
+        try:
+            text = data.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+        if "\0" not in text:
+            return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a"), encoding
+    raise InputError(f"{name} is not a text file. Save it as plain text (UTF-8).")
+
+
+def read_text(path: str | Path) -> str:
+    return decode(read_bytes(path), str(path))[0]

@@ -1,0 +1,84 @@
+"""Read TOML files and `KEY=VALUE` settings, with messages for the usual slips."""
+
+import re
+import tomllib
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from hlb_abm.errors import InputError
+from hlb_abm.files.text import read_text
+
+_DECIMAL_COMMA = re.compile(r"(?<![\w.])(\d+),(\d+)(?![\w.])")
+
+
+def _cure(line: str) -> str:
+    value = line.partition("=")[2].partition("#")[0]
+    if "[" not in value and (comma := _DECIMAL_COMMA.search(value)):
+        return f"{comma[0]} has a decimal comma. Write {comma[1]}.{comma[2]} with a point."
+    if re.search("[“”‘’]", value):
+        return 'It has curly quotes. Write straight ones (").'
+    if "\\" in value:
+        return "Write a Windows path in single quotes, or with forward slashes."
+    if re.fullmatch(r"\s*(true|false)\s*", value, re.IGNORECASE):
+        return "Write true and false in lower case."
+    if re.match(r"\s*[^\W\d]", value):
+        return "Put text in double quotes."
+    return "Each line is `key = value`, `[section]` or a # comment, and a key appears once."
+
+
+def parse_toml(text: str, name: str) -> dict[str, Any]:
+    text = text.replace("\u00a0", " ")  # pasted from a page or a word processor
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        lines = text.rstrip("\n").split("\n")
+        position = re.search(r"at line (\d+)", str(error))
+        number = min(int(position[1]), len(lines)) if position else len(lines)
+        line = lines[number - 1].strip()
+        cause = str(error).partition(" (at ")[0]
+        cure = _cure(line)
+        if "decimal comma" not in cure:
+            cure = f"{cause}. {cure}"
+        raise InputError(f"{name}, line {number} ({line[:80]}): {cure}") from None
+
+
+def read_toml(path: str | Path) -> dict[str, Any]:
+    return parse_toml(read_text(path), str(path))
+
+
+def parse_value(text: str, key: str) -> Any:
+    """A TOML value; a bare word is a string."""
+    text = text.strip()
+    try:
+        return tomllib.loads(f"value = {text}")["value"]
+    except tomllib.TOMLDecodeError:
+        if _DECIMAL_COMMA.fullmatch(text.lstrip("+-")):
+            raise InputError(f"{key}: {_cure('=' + text)}") from None
+        if not text or text[0] in "[{\"'":
+            raise InputError(
+                f'{key}: cannot read the value {text!r}. Write it as 0.5, [30, 60], ["a", "b"] or a word.'
+            ) from None
+        return text
+
+
+def parse_settings(settings: Iterable[str]) -> dict[str, Any]:
+    """Turn `KEY=VALUE` texts into a mapping."""
+    parsed = {}
+    for setting in settings:
+        key, equals, value = setting.partition("=")
+        if not equals or not key.strip():
+            raise InputError(f"--set {setting}: write KEY=VALUE, such as --set days=365.")
+        parsed[key.strip()] = parse_value(value, key.strip())
+    return parsed
+
+
+def flatten(tables: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+    """Nested tables as dotted keys, so that `a.b = 1`, `"a.b" = 1` and `[a] b = 1` mean the same."""
+    flat: dict[str, Any] = {}
+    for key, value in tables.items():
+        if isinstance(value, Mapping):
+            flat |= flatten(value, f"{prefix}{key}.")
+        else:
+            flat[f"{prefix}{key}"] = value
+    return flat

@@ -1,0 +1,34 @@
+"""The look of every figure. Figures are made without pyplot, so threads share no state."""
+
+import io
+from typing import Any
+
+from matplotlib.figure import Figure
+
+# Okabe and Ito's colours, which people with any common colour blindness can tell apart.
+SERIES_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#555555")
+
+
+def new_figure(
+    rows: int = 1, columns: int = 1, size_inches: tuple[float, float] = (8, 4.5), **subplots: Any
+) -> tuple[Figure, Any]:
+    """A figure and its axes, as `plt.subplots` gives them."""
+    figure = Figure(figsize=size_inches, dpi=130, layout="constrained")
+    axes = figure.subplots(rows, columns, **subplots)
+    for panel in figure.axes:
+        panel.set_prop_cycle(color=SERIES_COLOURS)
+        panel.spines[["top", "right"]].set_visible(False)
+        panel.grid(color="#e8e8e8", linewidth=0.7)
+        panel.set_axisbelow(True)
+    return figure, axes
+
+
+def png_bytes(figure: Figure) -> bytes:
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format="png")
+    return buffer.getvalue()
+
+
+def plain(text: object) -> str:
+    """Users' text for a label: Matplotlib would read what stands between dollar signs as mathematics."""
+    return str(text).replace("$", r"\$")

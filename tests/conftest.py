@@ -1,0 +1,40 @@
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+from hlb_abm.cli import main
+
+settings.register_profile("repeatable", derandomize=True, deadline=None, database=None, max_examples=40)
+settings.load_profile("repeatable")
+
+
+@pytest.fixture(params=["fast", "mesa"])
+def engine(request):
+    return request.param
+
+
+@pytest.fixture
+def real_data():
+    """The folder of publishers' files, which the project may not redistribute."""
+    folder = Path(__file__).parents[2] / "shared" / "data"
+    if not folder.is_dir():
+        pytest.skip("the publishers' data files are not beside this checkout")
+    return folder
+
+
+@pytest.fixture
+def hlb(capsys, tmp_path, monkeypatch):
+    """Run the command line in an empty folder; returns the exit code, stdout and stderr."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments):
+        code = 0
+        try:
+            main([str(argument) for argument in arguments])
+        except SystemExit as stop:
+            code = stop.code or 0
+        printed = capsys.readouterr()
+        return code, printed.out, printed.err
+
+    return run
