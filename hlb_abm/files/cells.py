@@ -1,0 +1,49 @@
+"""Words and numbers as people type them in a cell."""
+
+import math
+import re
+import unicodedata
+from functools import lru_cache
+
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+_NO_VALUE = frozenset(
+    ("", "na", "n a", "nan", "null", "none", "nd", "n d", "s d", "sd", "missing", "sem dado", "sem dados")
+)
+
+
+@lru_cache(maxsize=4096)
+def words(text: str) -> str:
+    """Lower case, with no accents or punctuation: `Temp._Média (°C)` gives `temp media c`."""
+    text = unicodedata.normalize("NFKD", text.replace("º", " ").casefold())
+    return " ".join(re.findall(r"[a-z0-9]+", "".join(c for c in text if not unicodedata.combining(c))))
+
+
+def is_blank(text: str) -> bool:
+    """Empty, a dash, or one of the usual spellings of "no value"."""
+    return words(text) in _NO_VALUE and not any(c.isalpha() and not c.isascii() for c in text)
+
+
+def number(text: str) -> float | None:
+    """Read a decimal point or comma. Nothing in these files is large enough to need a thousands mark."""
+    text = text.replace(",", ".").replace("−", "-").replace("–", "-")
+    return value if _NUMBER.fullmatch(text) and math.isfinite(value := float(text)) else None
+
+
+def whole_number(text: str) -> int | None:
+    value = number(text)
+    return int(value) if value is not None and value.is_integer() else None
+
+
+def quoted(text: str) -> str:
+    """A user's cell for a message: short, and with no control characters."""
+    text = "".join(c if c.isprintable() else " " for c in text)
+    return f'"{text[:57]}..."' if len(text) > 60 else f'"{text}"'
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def listed(items: list[str], most: int = 5) -> str:
+    rest = f" and {len(items) - most:,} more" if len(items) > most else ""
+    return "; ".join(items[:most]) + rest
