@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from itertools import chain
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 from urllib.parse import quote, unquote
 
 import numpy as np
@@ -24,11 +24,16 @@ from hlb_abm.files.grid import (
 )
 from hlb_abm.files.table import Row, Sheet, Table, find_column, parse_text, read_sheets
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 NO_PLANT, CITRUS, MURRAYA, ROAD = 0, 1, 2, 3
+PLANT_NAMES = ("gap", "citrus", "murraya", "road")
 MAX_AGE_YEARS = 150
 MAX_BLOCKS = 10_000
 
 _SYMBOLS = ".CM#"
+_PACKED = _SYMBOLS + "R01-_"
 _NAMES = {
     NO_PLANT: "gap, empty, no plant, no tree, falha, vazio, vazia, vago, sem planta",
     CITRUS: "c, citrus, citros, citro, tree, orange, sweet orange, lemon, lime, mandarin, tangerine, "
@@ -57,6 +62,22 @@ class OrchardMap:
     block: np.ndarray
     block_names: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
+
+    @property
+    def table(self) -> "pd.DataFrame":
+        """`row` and `column` (from 1), `plant`, `age_years` and `block`, for every position."""
+        import pandas as pd
+
+        row, column = np.indices(self.kind.shape).reshape(2, -1)
+        return pd.DataFrame(
+            {
+                "row": row + 1,
+                "column": column + 1,
+                "plant": np.array(PLANT_NAMES, object)[self.kind.ravel()],
+                "age_years": self.age_years.ravel(),
+                "block": np.array([*self.block_names, ""], object)[self.block.ravel()],
+            }
+        )
 
 
 class _Cell(NamedTuple):
@@ -127,27 +148,28 @@ def _is_cell(text: str) -> bool:
     return _cell(text) is not None
 
 
+def is_drawn_map(sheet: Sheet) -> bool:
+    """Whether the sheet is mostly cells of a map, as a legend or a page of notes is not."""
+    rows = [[cell for cell in row.cells[:60] if cell] for row in unpack(sheet.rows[:60], _PACKED)]
+    known = [[_is_cell(text) and (number(text) or 0) <= MAX_AGE_YEARS for text in row] for row in rows]
+    is_legend = len(rows) > 2 and all(len(row) == 2 and len(row[0]) == 1 < len(row[1]) for row in rows[1:])
+    return not is_legend and any(len(row) > 0 and sum(row) > 0.6 * len(row) for row in known[-10:])
+
+
 def map_from_sheets(sheets: list[Sheet]) -> OrchardMap:
     """The first sheet that holds a map; a workbook often has a legend or notes too."""
-    failures = []
-    for sheet in sheets:
-        notes = [f"Read as {sheet.saved_as}."]
-        if len(sheets) > 1:
-            notes.append(f"The map is the sheet {quoted(sheet.title)}; the other sheets were not used.")
-        if table := sheet.find_header(position_columns):
-            return _from_table(table, notes)
-        try:
-            return _from_grid(sheet, notes)
-        except InputError as error:
-            cells = [cell for row in unpack(sheet.rows[:50], _SYMBOLS) for cell in row.cells if cell]
-            if 2 * sum(map(_is_cell, cells)) > len(cells):
-                raise
-            failures.append(error)
-    raise failures[0]
+    sheet = next(
+        (each for each in sheets if each.find_header(position_columns) or is_drawn_map(each)), sheets[0]
+    )
+    notes = [f"Read as {sheet.saved_as}."]
+    if len(sheets) > 1:
+        notes.append(f"The map is the sheet {quoted(sheet.title)}; the other sheets were not used.")
+    table = sheet.find_header(position_columns)
+    return _from_table(table, notes) if table else _from_grid(sheet, notes)
 
 
 def _from_grid(sheet: Sheet, notes: list[str]) -> OrchardMap:
-    rows = read_grid(sheet, unpack(sheet.rows, _SYMBOLS + "R01-_"), _is_cell, _LEGEND, notes)
+    rows = read_grid(sheet, unpack(sheet.rows, _PACKED), _is_cell, _LEGEND, notes)
     places: dict[str, Row] = {}
     for row in rows:
         places |= {text: row for text in dict.fromkeys(row.cells) if text not in places}

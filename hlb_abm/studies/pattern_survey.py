@@ -47,7 +47,7 @@ def diseased_and_present(survey: Survey) -> tuple[np.ndarray, np.ndarray]:
 
 def describe_survey(survey: Survey) -> SurveyDescription:
     diseased, present = diseased_and_present(survey)
-    distance = pattern.edge_distance(present.any(axis=0))
+    distance = pattern.edge_distance(np.logical_or.reduce(present))
     dates = pd.to_datetime(list(survey.dates))
     maps = list(zip(dates, diseased, present, strict=True))
 

@@ -1,0 +1,106 @@
+"""Figures of a survey's progress and pattern. `translate` turns each English label into the reader's."""
+
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.dates import AutoDateLocator, DateFormatter
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator, PercentFormatter
+
+from hlb_abm.files.survey import Survey
+from hlb_abm.report.style import new_figure
+from hlb_abm.report.survey_maps import survey_maps
+from hlb_abm.studies.pattern_survey import DAYS_PER_YEAR, SurveyDescription, describe_survey
+
+_MAX_EDGE_LINES = 6
+
+
+def _date_axis(panel: Axes, dates: pd.Series, translate: Callable[[str], str]) -> None:
+    span = dates.max() - dates.min()
+    margin = max(span / 15, pd.Timedelta(days=3))
+    panel.set(xlim=(dates.min() - margin, dates.max() + margin), xlabel=translate("Date"))
+    if len(dates) == 1 or (len(dates) <= 6 and dates.diff().min() > span / 7):
+        panel.set_xticks(dates)
+    else:
+        panel.xaxis.set_major_locator(AutoDateLocator(minticks=3, maxticks=7))
+    panel.xaxis.set_major_formatter(DateFormatter("%Y-%m-%d"))  # reads the same in every language
+
+
+def _incidence_axis(panel: Axes, translate: Callable[[str], str]) -> None:
+    panel.set_ylim(0, min(panel.get_ylim()[1] * 1.1, 1.02))
+    panel.set_ylabel(translate("Trees symptomatic or removed"))
+    panel.yaxis.set_major_formatter(PercentFormatter(1))
+
+
+def progress_figure(description: SurveyDescription, translate: Callable[[str], str] = str) -> Figure:
+    counts = description.counts
+    figure, panel = new_figure()
+    panel.plot(counts["date"], counts["incidence"], "o", color="black", label=translate("Observed"), zorder=3)
+    years = np.linspace(0, counts["years"].max(), 200)
+    dates = counts["date"].iloc[0] + pd.to_timedelta(years * DAYS_PER_YEAR, unit="D")
+    for fit, style in zip(description.curves(), ("-", "--"), strict=False):
+        rate = f"r = {fit.rate_per_year:.2f} {translate('per year')}"
+        label = f"{translate(fit.model.capitalize())}: {rate}, R² = {fit.r_squared:.3f}"
+        panel.plot(dates, fit.incidence(years), style, label=label)
+    panel.set_title(translate("Disease progress"))
+    _date_axis(panel, counts["date"], translate)
+    _incidence_axis(panel, translate)
+    panel.legend(frameon=False)
+    return figure
+
+
+def dispersion_figure(description: SurveyDescription, translate: Callable[[str], str] = str) -> Figure:
+    figure, panel = new_figure()
+    table = description.dispersion.dropna(subset="dispersion_index")
+    for (height, width), rows in table.groupby(["quadrat_rows", "quadrat_columns"]):
+        label = f"{translate('Quadrats')} {height} × {width}"
+        (line,) = panel.plot(
+            rows["date"], rows["dispersion_index"], "o-", markerfacecolor="white", label=label
+        )
+        aggregated = rows[rows["p_value"] < 0.05]
+        panel.plot(aggregated["date"], aggregated["dispersion_index"], "o", color=line.get_color())
+    panel.axhline(1, color="#555555", linestyle=":", label=translate("Random pattern"))
+    panel.plot([], [], "o", color="#555555", label=translate("Filled: aggregated (p < 0.05)"))
+    _date_axis(panel, description.counts["date"], translate)
+    panel.set(title=translate("Aggregation"), ylabel=translate("Dispersion index"))
+    panel.set_ylim(0, panel.get_ylim()[1] * 1.1)
+    figure.legend(loc="outside lower center", ncols=3, frameon=False)
+    return figure
+
+
+def edge_figure(description: SurveyDescription, translate: Callable[[str], str] = str) -> Figure:
+    figure, panel = new_figure()
+    by_date = list(description.edge.groupby("date"))
+    shown = np.linspace(0, len(by_date) - 1, min(len(by_date), _MAX_EDGE_LINES)).round().astype(int)
+    for index, shade in zip(shown, np.linspace(0, 0.85, len(shown))[::-1], strict=True):
+        date, rows = by_date[index]
+        colour = colormaps["viridis"](shade)
+        panel.plot(
+            rows["positions_from_edge"],
+            rows["incidence"],
+            "o-",
+            color=colour,
+            markersize=4,
+            label=f"{date:%Y-%m-%d}",
+        )
+    panel.set(title=translate("Edge gradient"), xlabel=translate("Trees from the edge"))
+    panel.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    _incidence_axis(panel, translate)
+    figure.legend(loc="outside right center", frameon=False)
+    return figure
+
+
+def survey_figures(
+    survey: Survey, description: SurveyDescription | None = None, translate: Callable[[str], str] = str
+) -> dict[str, Figure]:
+    """All four figures, under the keys `maps`, `progress`, `dispersion` and `edge`."""
+    description = description or describe_survey(survey)
+    return {
+        "maps": survey_maps(survey, translate),
+        "progress": progress_figure(description, translate),
+        "dispersion": dispersion_figure(description, translate),
+        "edge": edge_figure(description, translate),
+    }
