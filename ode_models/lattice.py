@@ -68,8 +68,8 @@ class Lattice(Ipm):
         "Assumption",
         {"ge": 0, "le": 10},
     )
-    control_by: Literal["plot", "site"] = declare(
-        "plot", "IPM decided by", "Treat whole plots on their mean of females, or single sites.", "", _ASSUMED
+    control_by: Literal["site", "plot"] = declare(
+        "site", "IPM decided by", "Treat single sites, or whole plots on their mean of females.", "", _ASSUMED
     )
     start: Literal["centre", "everywhere"] = declare(
         "centre", "Start", "Which sites hold the initial state; the others are empty.", "", _PAPER
