@@ -25,7 +25,9 @@ def is_blank(text: str) -> bool:
 
 def number(text: str) -> float | None:
     """Read a decimal point or comma. Nothing in these files is large enough to need a thousands mark."""
-    text = text.replace(",", ".").replace("−", "-").replace("–", "-")
+    if not text.isascii():
+        text = unicodedata.normalize("NFKC", text).replace("−", "-").replace("–", "-")
+    text = text.replace(",", ".")
     return value if _NUMBER.fullmatch(text) and math.isfinite(value := float(text)) else None
 
 

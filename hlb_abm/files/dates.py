@@ -61,6 +61,7 @@ def _readings(text: str) -> Readings:
         day = _EXCEL_DAY_ZERO + datetime.timedelta(int(serial[1]))
         return Readings(day, day)
     text = re.sub(r"^(\d{4}|\d{8})[.,]0+$", r"\1", text)
+    text = re.sub(r"^([12])[., ](\d{3})$", r"\1\2", text)  # a year in a cell formatted with a thousands mark
     parts = [part for part in re.findall(r"\d+|[a-z]+", words(text)) if not _FILLER.fullmatch(part)]
     shape = "".join(
         "M" if part in _MONTHS else {1: "n", 2: "n", 4: "Y", 8: "8"}.get(len(part) * part.isdigit(), "?")

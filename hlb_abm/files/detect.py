@@ -6,7 +6,7 @@ from typing import Literal
 from hlb_abm.errors import InputError
 from hlb_abm.files.cells import quoted, words
 from hlb_abm.files.dates import DateOrder, date_within, readings
-from hlb_abm.files.grid import position_columns
+from hlb_abm.files.grid import find_tree_table
 from hlb_abm.files.orchard_map import OrchardMap, is_drawn_map, map_from_sheets
 from hlb_abm.files.survey import Survey, survey_from_sheets
 from hlb_abm.files.survey_layouts import drawn_grids, is_drawn, is_survey_header
@@ -18,7 +18,7 @@ Kind = Literal["weather", "survey", "map"]
 
 
 def _kind_of_sheet(sheet: Sheet) -> Kind | None:
-    if table := sheet.find_header(position_columns):
+    if table := find_tree_table(sheet):
         return "survey" if is_survey_header(table.header.cells) else "map"
     if find_weather_table(sheet):
         return "weather"

@@ -4,26 +4,45 @@ import re
 from collections.abc import Callable, Sequence
 
 from hlb_abm.errors import InputError
-from hlb_abm.files.cells import counted, listed, quoted, whole_number, words
-from hlb_abm.files.table import SPACES, Row, Sheet, find_column
+from hlb_abm.files.cells import counted, listed, number, quoted, whole_number, words
+from hlb_abm.files.dates import readings
+from hlb_abm.files.table import SPACES, Row, Sheet, Table, find_column
 
 MAX_SIDE = 2000
+MAX_CELLS = 5_000_000
 
-_ROW_NAMES = ("row", "linha", "rua", "fileira", "fila", "line", "lin", "y")
+_ROW_NAMES = ("row", "linha", "rua", "fileira", "fila", "line", "lin")
 _COLUMN_NAMES = (
-    "column", "coluna", "col", "columna", "x", "position", "posicao", "pos", "tree", "planta", "arvore",
-    "plant", "pe", "cova",
+    "column", "coluna", "col", "columna", "position", "posicao", "pos", "tree", "planta", "arvore", "plant",
+    "pe", "cova",
 )  # fmt: skip
 
 
 def position_columns(header: Sequence[str]) -> tuple[int, int] | None:
     """The columns that give a tree's row and its place along the row."""
-    bare = [re.sub(r"^(n|no|num|numero)( d[ae])? | (no|number|index)$", "", words(cell)) for cell in header]
-    for cells in (header, bare):
-        row, column = find_column(cells, _ROW_NAMES), find_column(cells, _COLUMN_NAMES)
+    if len(header) > MAX_SIDE // 2:
+        return None
+    bare = [
+        re.sub(r"^(n|no|num|numero)( d[ae])? | (no|number|index|id)$", "", words(cell)) for cell in header
+    ]
+    for cells, rows, columns in (
+        (header, _ROW_NAMES, _COLUMN_NAMES),
+        (bare, _ROW_NAMES, _COLUMN_NAMES),
+        (header, ("y",), ("x",)),  # last, because beside a row and a column these are usually metres
+    ):
+        row, column = find_column(cells, rows), find_column(cells, columns)
         if row is not None and column is not None:
             return row, column
     return None
+
+
+def find_tree_table(sheet: Sheet) -> Table | None:
+    table = sheet.find_header(position_columns)
+    if table and sheet.separator == SPACES:  # "Row 1 column 1 is by the gate" is a title
+        row, column = position_columns(table.header.cells) or (0, 0)
+        if not any(line.cell(row).isdigit() and line.cell(column).isdigit() for line in table.body[:5]):
+            return None
+    return table
 
 
 def describe_axes(header: Sequence[str], columns: tuple[int, int]) -> str:
@@ -58,24 +77,34 @@ def check_size(rows: int, columns: int, name: str) -> None:
         )
 
 
-def unpack(rows: list[Row], alphabet: str) -> list[Row]:
-    """Split rows typed with no separator, such as `CC.M`, into their cells."""
-    known = set(alphabet + alphabet.lower())
-
-    def is_packed(row: Row) -> bool:
-        text = row.cells[0]
-        if len(row.cells) > 1 or (text.isdigit() and not known.issuperset(text)):
-            return False
-        return known.issuperset(text) or 3 * sum(map(known.__contains__, text)) >= 2 * len(text) > 4
-
-    packed = [is_packed(row) for row in rows]
-    if not any(
-        flag and len(row.cells[0]) > 1 and known.issuperset(row.cells[0])
-        for flag, row in zip(packed, rows, strict=True)
+def unpack(sheet: Sheet, alphabet: str, first_rows: int | None = None) -> list[Row]:
+    """The sheet's rows, with those typed with no separator, such as `CC.M`, split into their cells."""
+    rows, known = sheet.rows[:first_rows], set(alphabet + alphabet.lower())
+    texts = [row.cells[0] if len(row.cells) == 1 else "" for row in rows]
+    clean = {
+        text for text in texts if known.issuperset(text) and not re.fullmatch(r"[CMcm]\d[\d.]*|.?", text)
+    }
+    lengths = set(map(len, clean))
+    if (
+        max(sum(len(row.cells) for row in rows), sum(len(text) for text in texts if text in clean))
+        > MAX_CELLS
     ):
-        return rows
+        raise InputError(
+            f"{sheet.name} is past the limit of {MAX_SIDE:,} positions a side or {MAX_CELLS:,} in all. "
+            "Split it by block."
+        )
+
+    def has_slip(text: str) -> bool:
+        """Split a row with a wrong letter too, so that the message can point at the letter."""
+        return (
+            len(text) in lengths
+            and 3 * sum(map(known.__contains__, text)) >= 2 * len(text)
+            and not readings(text)
+        )
+
     return [
-        Row(row.line, list(row.cells[0])) if flag else row for flag, row in zip(packed, rows, strict=True)
+        Row(row.line, list(text)) if text in clean or has_slip(text) else row
+        for row, text in zip(rows, texts, strict=True)
     ]
 
 
@@ -108,6 +137,8 @@ def _column_numbering(row: Row, is_cell: Callable[[str], bool]) -> int:
 def is_prose(row: Row, is_cell: Callable[[str], bool], width: int) -> bool:
     """A title or a legend, as against a row of the grid with a slip in it."""
     filled = [cell for cell in row.cells[:40] if cell]
+    if len(filled) == 1 < width and readings(filled[0]):
+        return True
     known = sum(map(is_cell, filled))
     if known == len(filled) or _column_numbering(row, is_cell):
         return False
@@ -116,6 +147,35 @@ def is_prose(row: Row, is_cell: Callable[[str], bool], width: int) -> bool:
         or (known == 1 and filled[0] == "#")
         or (2 * known <= len(filled) and len(row.cells) != width)
     )
+
+
+def is_legend(sheet: Sheet) -> bool:
+    """A sheet that explains the codes, by its name or by lines such as `1, doente`."""
+    if words(sheet.title) in ("legend", "legenda", "key", "codes", "codigos", "notes", "notas", "readme"):
+        return True
+    lines = [row.cells for row in sheet.rows[:20] if len(row.cells) > 1]
+    pairs = [
+        cells
+        for cells in lines
+        if len(cells) == 2 and len(cells[0]) == 1 and words(cells[1])[:4].isalpha() and len(cells[1]) > 3
+    ]
+    return bool(sheet.title) and len(pairs) >= max(len(lines) - 1, 2)
+
+
+def refuse_unknown_table(sheet: Sheet, titles: list[Row], rows: list[Row]) -> None:
+    """Numbers under a header that was not recognised must not pass for a drawn grid."""
+    firsts = [row.cells[0] for row in rows]
+    if (
+        titles
+        and sum(map(bool, titles[-1].cells)) == usual_width(rows) > 1
+        and any((number(text) or 0) > 1 for text in firsts)
+        and not _numbering(firsts, bool, True)
+    ):
+        raise sheet.error(
+            titles[-1],
+            f"{quoted(titles[-1].text)} looks like a header, but does not name the position of each tree. "
+            "Head two columns `row` and `column` (or `linha` and `coluna`). If it is a title, remove it.",
+        )
 
 
 def usual_width(rows: list[Row]) -> int:
@@ -135,6 +195,7 @@ def read_grid(
         raise sheet.error(rows[0], f"{quoted(rows[0].text)} is not a row of trees. {legend}")
     if skipped := [f"line {row.line}, {quoted(row.text)}" for row in rows[:start] + rows[stop:]]:
         notes.append(f"Skipped as titles: {listed(skipped)}.")
+    refuse_unknown_table(sheet, rows[:start], rows[start:stop])
     rows = rows[start:stop]
     across = _column_numbering(rows[0], is_cell) if len(rows) > 1 else 0
     header, rows = (rows[0].cells, rows[1:]) if across else ([], rows)

@@ -16,7 +16,9 @@ from hlb_abm.files.cells import counted, is_blank, number, quoted, words
 from hlb_abm.files.grid import (
     check_size,
     describe_axes,
+    find_tree_table,
     first_number,
+    is_legend,
     position_columns,
     read_grid,
     read_position,
@@ -30,6 +32,7 @@ if TYPE_CHECKING:
 NO_PLANT, CITRUS, MURRAYA, ROAD = 0, 1, 2, 3
 PLANT_NAMES = ("gap", "citrus", "murraya", "road")
 MAX_AGE_YEARS = 150
+MAX_BLOCK_NAME = 100
 MAX_BLOCKS = 10_000
 
 _SYMBOLS = ".CM#"
@@ -129,13 +132,17 @@ def _kind(text: str) -> int | None:
     if text in _MARKS:
         return _MARKS[text]
     return (
-        NO_PLANT if words(text) and is_blank(text) else _KINDS.get(words(text) if text[-1].isalpha() else "")
+        NO_PLANT
+        if words(text) and is_blank(text)
+        else _KINDS.get(
+            words(text) if text.rstrip(".")[-1:].isalpha() and text.lower() not in ("c.", "m.") else ""
+        )
     )
 
 
 @lru_cache(maxsize=2**16)
 def _cell(text: str) -> _Cell | None:
-    if not (match := _CELL.fullmatch(text) if len(text) < 300 else None):
+    if not (match := _CELL.fullmatch(" ".join(text.split())) if len(text) < 2000 else None):
         return None
     plant, age, block = match.groups("")
     kind = _kind(plant)
@@ -150,26 +157,23 @@ def _is_cell(text: str) -> bool:
 
 def is_drawn_map(sheet: Sheet) -> bool:
     """Whether the sheet is mostly cells of a map, as a legend or a page of notes is not."""
-    rows = [[cell for cell in row.cells[:60] if cell] for row in unpack(sheet.rows[:60], _PACKED)]
+    rows = [[cell for cell in row.cells[:60] if cell] for row in unpack(sheet, _PACKED, 60)]
     known = [[_is_cell(text) and (number(text) or 0) <= MAX_AGE_YEARS for text in row] for row in rows]
-    is_legend = len(rows) > 2 and all(len(row) == 2 and len(row[0]) == 1 < len(row[1]) for row in rows[1:])
-    return not is_legend and any(len(row) > 0 and sum(row) > 0.6 * len(row) for row in known[-10:])
+    return not is_legend(sheet) and any(sum(row) > 0.6 * len(row) for row in known[-10:])
 
 
 def map_from_sheets(sheets: list[Sheet]) -> OrchardMap:
     """The first sheet that holds a map; a workbook often has a legend or notes too."""
-    sheet = next(
-        (each for each in sheets if each.find_header(position_columns) or is_drawn_map(each)), sheets[0]
-    )
+    sheet = next((each for each in sheets if find_tree_table(each) or is_drawn_map(each)), sheets[0])
     notes = [f"Read as {sheet.saved_as}."]
     if len(sheets) > 1:
         notes.append(f"The map is the sheet {quoted(sheet.title)}; the other sheets were not used.")
-    table = sheet.find_header(position_columns)
+    table = find_tree_table(sheet)
     return _from_table(table, notes) if table else _from_grid(sheet, notes)
 
 
 def _from_grid(sheet: Sheet, notes: list[str]) -> OrchardMap:
-    rows = read_grid(sheet, unpack(sheet.rows, _PACKED), _is_cell, _LEGEND, notes)
+    rows = read_grid(sheet, unpack(sheet, _PACKED), _is_cell, _LEGEND, notes)
     places: dict[str, Row] = {}
     for row in rows:
         places |= {text: row for text in dict.fromkeys(row.cells) if text not in places}
@@ -209,6 +213,7 @@ def _from_table(table: Table, notes: list[str]) -> OrchardMap:
     notes.append(f"A line a tree: {describe_axes(header, position)}.")
     if unused := [quoted(name) for i, name in enumerate(header) if name and i not in (*position, *columns)]:
         notes.append(f"Columns not used: {', '.join(unused)}.")
+    spellings: dict[str, str] = {}
     trees: dict[tuple[int, int], tuple[_Cell, Row]] = {}
     for row in table.records(notes):
         plant, age, block = (None if index is None else row.cell(index) for index in columns)
@@ -220,7 +225,8 @@ def _from_table(table: Table, notes: list[str]) -> OrchardMap:
         years = number(re.sub(r"(?i)\s*(years?|anos?)$", "", age or ""))
         if years is None and not is_blank(age or ""):
             raise sheet.error(row, f"the age {quoted(age or '')} is not a number. Give it in years.")
-        cell, place = _Cell(kind, years, block or ""), read_position(sheet, row, position)
+        block = spellings.setdefault((block or "").casefold(), block or "")
+        cell, place = _Cell(kind, years, block), read_position(sheet, row, position)
         earlier, earlier_row = trees.setdefault(place, (cell, row))
         if earlier != cell:
             raise sheet.error(
@@ -252,6 +258,10 @@ def _assemble(
             raise sheet.error(
                 row,
                 f"{age:g} is not an age from 0 to {MAX_AGE_YEARS}. Give years of age, not a planting year.",
+            )
+        if len(block) > MAX_BLOCK_NAME:
+            raise sheet.error(
+                row, f"the block {quoted(block)} is past {MAX_BLOCK_NAME} letters. Shorten its name."
             )
         kinds.append(kind)
         ages.append(age if age is not None and kind in (CITRUS, MURRAYA) else math.nan)

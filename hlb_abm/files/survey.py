@@ -12,14 +12,21 @@ import pandas as pd
 from hlb_abm.errors import InputError
 from hlb_abm.files.cells import counted, listed, quoted
 from hlb_abm.files.dates import DateOrder, resolve_dates
-from hlb_abm.files.grid import first_number
+from hlb_abm.files.grid import MAX_CELLS, first_number
 from hlb_abm.files.survey_layouts import Sighting, read_sightings
-from hlb_abm.files.survey_words import HEALTHY, LEGEND, MISSING, REMOVED, STATUS_NAMES, SYMPTOMATIC, status_of
+from hlb_abm.files.survey_words import (
+    HEALTHY,
+    LEGEND,
+    MISSING,
+    REMOVED,
+    STATUS_NAMES,
+    SYMPTOMATIC,
+    is_status,
+    status_of,
+)
 from hlb_abm.files.table import Sheet, read_sheets
 
 __all__ = ["HEALTHY", "MISSING", "REMOVED", "STATUS_NAMES", "SYMPTOMATIC", "Survey", "read_survey"]
-
-MAX_POSITION_DATES = 20_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,10 +99,10 @@ def _status_array(sightings: list[Sighting], date_index: dict[str, int], notes: 
     rows, columns = {each.row for each in sightings}, {each.column for each in sightings}
     top, left = first_number(min(rows), "row", notes), first_number(min(columns), "column", notes)
     shape = (max(date_index.values()) + 1, max(rows) - top + 1, max(columns) - left + 1)
-    if shape[0] * shape[1] * shape[2] > MAX_POSITION_DATES:
+    if shape[0] * shape[1] * shape[2] > MAX_CELLS:
         raise InputError(
             f"{sightings[0].sheet.file} has {shape[0]:,} dates of {shape[1]:,} × {shape[2]:,} positions, and "
-            f"the limit is {MAX_POSITION_DATES:,} in all. Split it by block."
+            f"the limit is {MAX_CELLS:,} in all. Split it by block."
         )
     texts = {each.status for each in sightings}
     codes = {text: status_of(text, texts) for text in texts}
@@ -104,7 +111,8 @@ def _status_array(sightings: list[Sighting], date_index: dict[str, int], notes: 
     for sheet, line, row, column, date, text in sightings:
         code, index = codes[text], (date_index[date], row - top, column - left)
         if code is None:
-            raise sheet.error(line, f"cannot read the status {quoted(text)}. {LEGEND}")
+            problem = "is ambiguous beside the file's other marks" if is_status(text) else "is not known"
+            raise sheet.error(line, f"the status {quoted(text)} {problem}. {LEGEND}")
         if code == MISSING:
             continue
         if status[index] not in (MISSING, code):

@@ -1,18 +1,22 @@
 """The three ways in which people keep a survey, each turned into a list of sightings."""
 
+import re
 from collections.abc import Iterator
 from pathlib import PurePath
 from typing import NamedTuple
 
 from hlb_abm.errors import InputError
 from hlb_abm.files.cells import quoted, whole_number, words
-from hlb_abm.files.dates import DateOrder, date_within, order_in_header
+from hlb_abm.files.dates import DateOrder, date_within, order_in_header, readings
 from hlb_abm.files.grid import (
     describe_axes,
+    find_tree_table,
+    is_legend,
     is_prose,
     position_columns,
     read_grid,
     read_position,
+    refuse_unknown_table,
     unpack,
     usual_width,
 )
@@ -26,6 +30,9 @@ _STATUS_COLUMNS = (
 )  # fmt: skip
 _DATE_WORDS = frozenset(("date", "data", "fecha"))
 _OTHER_DATE_COLUMNS = ("year", "ano", "t", "time", "survey", "levantamento", "avaliacao", "inspecao")
+_OTHER_EVENT = re.compile(
+    r"\b(export|print|generat|creat|planted|planting|impress|gerad|criad|plantio|plantad)"
+)
 _PACKED = "01.-XOHDSRI"
 
 
@@ -41,13 +48,14 @@ class Sighting(NamedTuple):
 def read_sightings(sheets: list[Sheet], notes: list[str]) -> tuple[list[Sighting], DateOrder | None]:
     """Also returns the order of day and month, if a header declares it."""
     sightings: list[Sighting] = []
+    sizes: dict[tuple[int, int], str] = {}
     order = None
     for sheet in sheets:
-        if table := sheet.find_header(position_columns):
+        if table := find_tree_table(sheet):
             order = order or order_in_header(table.header.text)
             sightings += _from_table(table, notes)
         elif is_drawn(sheet):
-            sightings += _from_grids(sheet, notes)
+            sightings += _from_grids(sheet, sizes, notes)
         else:
             notes.append(f"Skipped the sheet {quoted(sheet.title)}, which holds no survey.")
     if not sightings:
@@ -75,14 +83,29 @@ def is_survey_header(header: list[str]) -> bool:
     return find_column(header, _STATUS_COLUMNS) is not None or any(map(date_within, header))
 
 
+def _date_in_titles(sheet: Sheet, titles: list[Row]) -> str | None:
+    dated = {
+        date: row
+        for row in titles
+        if not _OTHER_EVENT.search(words(row.text)) and (date := date_within(row.text))
+    }
+    # "Survey 2021" above "15/03/2021" is one date, given twice.
+    dates = [date for date in dated if not any(date != other and date in other for other in dated)]
+    if len(dates) > 1:
+        raise sheet.error(
+            dated[dates[1]],
+            f"the titles give two dates, {quoted(dates[0])} and {quoted(dates[1])}. Keep only the survey's.",
+        )
+    return dates[0] if dates else None
+
+
 def _date_of_whole(sheet: Sheet, titles: list[Row], notes: list[str]) -> str:
-    """The date of a survey whose lines have none: from its titles, its sheet's name or the file's."""
-    labels = [sheet.title, *(row.text for row in reversed(titles)), PurePath(sheet.file).stem]
-    for label in labels:
-        if date := date_within(label):
-            if label is labels[-1]:
-                notes.append("The date comes from the name of the file.")
-            return date
+    """The date of a survey whose lines have none: from its sheet's name, its titles or the file's name."""
+    if date := date_within(sheet.title) or _date_in_titles(sheet, titles):
+        return date
+    if date := date_within(PurePath(sheet.file).stem):
+        notes.append("The date comes from the name of the file.")
+        return date
     raise InputError(
         f"{sheet.name}: the survey has no date. Add a `date` column, or put the date or the year on a line "
         "above the trees or in the name of the sheet."
@@ -99,6 +122,11 @@ def _from_table(table: Table, notes: list[str]) -> Iterator[Sighting]:
     records = table.records(notes)
     if wide and not (dated and status is not None):
         notes.append(f"A line a tree and a column a date: {axes}.")
+        for index, cell in enumerate(header):
+            if index not in wide and re.search(r"\d[-/.]\d|^\d+$", cell):
+                raise sheet.error(
+                    table.header, f"{quoted(cell)} is not a date. Write it as 2024-03-15, or 2024."
+                )
         if unused := [quoted(cell) for i, cell in enumerate(header) if cell and i not in (*position, *wide)]:
             notes.append(f"Columns not used: {', '.join(unused)}.")
         for line in records:
@@ -125,35 +153,43 @@ def _from_table(table: Table, notes: list[str]) -> Iterator[Sighting]:
 
 def is_drawn(sheet: Sheet) -> bool:
     """Whether the sheet is mostly statuses, as a legend or a page of notes is not."""
-    rows = unpack(sheet.rows[:60], _PACKED)
+    rows = unpack(sheet, _PACKED, 60)
     known = [sum(map(is_status, filter(None, row.cells[:60]))) for row in rows]
     others = [cell for row in rows for cell in row.cells[:60] if not is_status(cell) and not cell.isdigit()]
-    return max(known) > 1 and sum(known) > len(others)
+    return not is_legend(sheet) and max(known) > 1 and sum(known) > len(others)
 
 
 def drawn_grids(sheet: Sheet) -> list[tuple[list[Row], list[Row]]]:
     """The titles and the rows of each grid: a line with a date starts a new one."""
-    rows = unpack(sheet.rows, _PACKED)
+    rows = unpack(sheet, _PACKED)
     width = usual_width(rows)
     grids: list[tuple[list[Row], list[Row]]] = [([], [])]
     for row in rows:
         filled = [cell for cell in row.cells if cell]
         is_title = not all(map(is_status, filled)) and is_prose(row, is_status, width)
-        if is_title and date_within(row.text) and grids[-1][1]:
+        has_dated_corner = not is_status(row.cells[0]) and len(row.cells[0]) > 3 and readings(row.cells[0])
+        if grids[-1][1] and (has_dated_corner or (is_title and date_within(row.text))):
             grids.append(([], []))
         titles, body = grids[-1]
         (titles if is_title and not body else body).append(row)
     return [grid for grid in grids if grid[1]]
 
 
-def _from_grids(sheet: Sheet, notes: list[str]) -> Iterator[Sighting]:
+def _from_grids(sheet: Sheet, sizes: dict[tuple[int, int], str], notes: list[str]) -> Iterator[Sighting]:
+    """`sizes` holds the size of the grids so far: if it changes, which tree is which is unknown."""
     notes.append("A drawn grid a date: each line is a row of trees.")
     grids = drawn_grids(sheet)
     for titles, body in grids:
-        dated = [date for row in titles if (date := date_within(row.text))]
-        corner = body[0].cells[0] if date_within(body[0].cells[0]) else None
-        own_date = dated[-1] if len(grids) > 1 and dated else corner
-        date = own_date or _date_of_whole(sheet, titles, notes)
+        refuse_unknown_table(sheet, titles, body)
         rows = read_grid(sheet, body, is_status, LEGEND, notes)
+        corner = body[0].cells[0] if date_within(body[0].cells[0]) else None
+        own_date = corner or (_date_in_titles(sheet, titles) if len(grids) > 1 else None)
+        date = own_date or _date_of_whole(sheet, titles, notes)
+        sizes.setdefault((len(rows), len(rows[0].cells)), date)
+        if len(sizes) > 1:
+            found = " and ".join(
+                f"{down} × {across} for {quoted(day)}" for (down, across), day in sizes.items()
+            )
+            raise sheet.error(body[0], f"the grids differ in size: {found}. Type . for each missing tree.")
         for row, line in enumerate(rows, 1):
             yield from (Sighting(sheet, line, row, i, date, text) for i, text in enumerate(line.cells, 1))

@@ -17,8 +17,8 @@ _SPELLINGS = {
     MISSING: "gap, empty, absent, no tree, not surveyed, not assessed, unknown, falha, falta, faltante, "
     "faltando, ausente, vazi*, sem planta, nao avaliad*, nao inspecionad*",
     HEALTHY: "healthy, h, o, ok, no, n, false, negative, neg, asymptomatic, no symptoms, symptomless, "
-    "replanted, replant, reset, sadi*, sa, sao, san*, saudavel, nao, falso, negativ*, assintomatic*, "
-    "sem sintoma, sem sintomas, replanta, replantio, replantad*",
+    "susceptible, replanted, replant, reset, sadi*, sa, sao, san*, saudavel, nao, falso, negativ*, "
+    "assintomatic*, sem sintoma, sem sintomas, replanta, replantio, replantad*",
     SYMPTOMATIC: "symptomatic, diseased, infected, sick, symptoms, d, i, x, y, yes, true, positive, pos, "
     "hlb, greening, sintomatic*, doente, enferm*, infectad*, contaminad*, sim, verdadeiro, positiv*, "
     "com sintoma, com sintomas",
@@ -49,6 +49,8 @@ def status_of(text: str, all_texts: Iterable[str]) -> int | None:
     if words(text) == "s":  # sadia or susceptible beside D or I; symptomatic or sim beside H or N
         others = {_STATUS.get(words(other)) for other in all_texts} & {HEALTHY, SYMPTOMATIC}
         return {HEALTHY, SYMPTOMATIC}.difference(others).pop() if len(others) == 1 else None
+    if text in ("x", "X") and any(number(other) == 1 for other in all_texts):
+        return None  # beside 0 and 1, a cross is as likely to be a removed tree or a gap
     if is_blank(text):
         return MISSING if words(text) or not text.strip(".-–—_?#") else None
     return _STATUS.get(words(text))

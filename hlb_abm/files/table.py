@@ -4,6 +4,7 @@ import csv
 import datetime
 import io
 import re
+import unicodedata
 import warnings
 import zipfile
 from collections.abc import Callable, Iterable, Sequence
@@ -23,6 +24,7 @@ _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", SPAC
 _INVISIBLE = re.compile("[\u200b-\u200f\u2060\ufeff\u00ad]")
 _ODD_SPACE = re.compile("[\u00a0\u2000-\u200a\u202f\u3000]")
 _KEPT_AS_TEXT = re.compile(r"""="(.*)"|'(.*?)'?|[“"](.*)[”"]""")
+_COMMENT = re.compile(r"//|#(?!$|[A-Z/0]+[!?]$|N/[AD]$)")  # not a road, nor a spreadsheet's #REF!
 _REMARKS = frozenset(
     "total totals totais subtotal sum soma mean average media source fonte note notes nota obs".split()  # noqa: SIM905
 )
@@ -108,7 +110,7 @@ class Table:
         first = next(cell for cell in row.cells if cell)
         if first[0].isdigit():
             return False
-        if first.startswith(("#", "//")) or words(first).partition(" ")[0] in _REMARKS:
+        if _COMMENT.match(first) or words(first).partition(" ")[0] in _REMARKS:
             return True
         if sum(map(bool, row.cells)) == 1:
             return True
@@ -125,7 +127,9 @@ def find_column(header: Sequence[str], names: Iterable[str], taken: Iterable[int
 
 
 def _tidy_text(text: str) -> str:
-    return text if text.isascii() else _ODD_SPACE.sub(" ", _INVISIBLE.sub("", text))
+    if text.isascii():
+        return text
+    return unicodedata.normalize("NFC", _ODD_SPACE.sub(" ", _INVISIBLE.sub("", text)))
 
 
 def _unwrap(cell: str) -> str:

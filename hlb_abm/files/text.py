@@ -1,12 +1,14 @@
 """Turn a user's file into text, however it was saved."""
 
 import codecs
+import re
 from pathlib import Path
 
 from hlb_abm.errors import InputError
 
 MAX_FILE_BYTES = 100 * 2**20
 
+_USUAL_ACCENTS = frozenset("áàâãçéêíñóôõúüÁÂÃÇÉÊÍÑÓÔÕÚ°ºª²\u00a0")
 # UTF-32 comes first because its little-endian mark starts with UTF-16's.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -40,17 +42,39 @@ def _candidate_encodings(data: bytes) -> tuple[str, ...]:
     head = data[:2000]
     if head.count(0) > len(head) // 4:  # UTF-16 with no mark: every other byte of Latin text is zero
         return ("utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be",)
-    return ("utf-8", "cp1252", "latin-1")
+    return ("utf-8", *_legacy_encodings(data), "latin-1")
+
+
+def _legacy_encodings(data: bytes) -> list[str]:
+    """Excel's CSV for Windows, MS-DOS and the Mac, with the one that spells Portuguese best first."""
+    accents = bytes(byte for byte in data[:20_000] if byte > 127)
+
+    def score(encoding: str) -> int:
+        # Windows is by far the commonest, so its curly quotes and dashes count in its favour too.
+        usual = _USUAL_ACCENTS | set("“”‘’–—…€" if encoding == "cp1252" else "")
+        return sum(letter in usual for letter in accents.decode(encoding, "ignore"))
+
+    return sorted(("cp1252", "cp850", "mac-roman"), key=score, reverse=True)
+
+
+def _mend(data: bytes) -> str | None:
+    """UTF-8 into which another editor has put a few Windows letters; None if it is not that."""
+    text = data.decode("utf-8", "surrogateescape")
+    strays = re.compile("[\udc80-\udcff]")
+    if len(re.findall("[\u00a0-\u00ff]", text)) < len(strays.findall(text)):
+        return None
+    return strays.sub(lambda stray: bytes([ord(stray[0]) - 0xDC00]).decode("cp1252", "replace"), text)
 
 
 def decode(data: bytes, name: str) -> tuple[str, str]:
     """Return the text, with plain newlines, and the encoding that it was saved in."""
     for encoding in _candidate_encodings(data):
+        text: str | None
         try:
             text = data.decode(encoding)
         except UnicodeDecodeError:
-            continue
-        if "\0" not in text:
+            text = _mend(data) if encoding.startswith("utf-8") else None
+        if text is not None and "\0" not in text:
             return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a"), encoding
     raise InputError(f"{name} is not a text file. Save it as plain text (UTF-8).")
 

@@ -83,6 +83,8 @@ def _celsius(sheet: Sheet, row: Row, index: int, unit: str) -> float:
     if value is None and (marked := re.fullmatch(r"(.*\d)\s*[°º]?\s*([CFK]?)", text, re.IGNORECASE)):
         value, unit = number(marked[1]), marked[2].upper() or unit
     if value is None:
+        if re.fullmatch(r"\(9{3,}[.,]?0*\)|9{3,}[.,]?0*-", text):  # -999 in an accountant's format
+            return math.nan
         if is_blank(text) or text.startswith("#"):  # a spreadsheet's #DIV/0! for a day with no readings
             return math.nan
         raise sheet.error(
