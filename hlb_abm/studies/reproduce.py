@@ -1,0 +1,52 @@
+"""Compute again the results of the equation papers, and judge each published claim. Nothing is fitted."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from hlb_abm.studies.equations import EquationResult, solve_equations
+from hlb_abm.studies.reproduce_disease import corn_stunt_claims, hlb_claims
+from hlb_abm.studies.reproduce_ipm import ipm_claims, lattice_claims
+
+_IPM = {"threshold": 0.3}
+# A name for each run, then its model, settings and last time. Times are long enough for each to settle.
+_CASES: dict[str, tuple[str, dict[str, Any], float]] = {
+    "scenario-1": ("hlb", {}, 96),
+    "scenario-2": ("hlb", {"removal_rate": 1 / 6}, 96),
+    "scenario-3": ("hlb", {"removal_rate": 1 / 3}, 96),
+    "scenario-4": ("hlb", {"initial_incubating": 0.0005, "initial_infective_psyllids": 0}, 96),
+    "summary": ("hlb", {"removal_rate": 0.2}, 96),
+    "pale-stunt": ("corn-stunt", {"latency_days": 20}, 60),
+    "red-stunt": ("corn-stunt", {"latency_days": 25}, 60),
+    "no-latency": ("corn-stunt", {"latency_days": 0}, 60),
+    "natural": ("ipm", {}, 500),
+    "ipm": ("ipm", _IPM, 200),
+    "diffusion": ("lattice", {}, 3000),
+    "diffusion-2000-steps": ("lattice", {}, 200),
+    "ipm-by-site": ("lattice", _IPM | {"control_by": "site"}, 200),
+    "ipm-by-plot": ("lattice", _IPM | {"control_by": "plot"}, 200),
+    "local-taxis": ("lattice", {"movement": "local-taxis"}, 500),
+    "local-taxis-ipm": ("lattice", _IPM | {"movement": "local-taxis"}, 500),
+    "neighbour-taxis-ipm": ("lattice", _IPM | {"movement": "neighbour-taxis"}, 500),
+}
+
+
+@dataclass(frozen=True)
+class Reproduction:
+    claims: pd.DataFrame  # source, published, computed, verdict, and the rule behind the verdict
+    cases: Mapping[str, EquationResult]
+
+
+def reproduce(seed: int = 1, progress: Callable[[int, int], None] | None = None) -> Reproduction:
+    cases = {}
+    for name, (model, settings, until) in _CASES.items():
+        runs = 1000 if model == "hlb" else None
+        cases[name] = solve_equations(model, settings, until, runs=runs, seed=seed)
+        if progress:
+            progress(len(cases), len(_CASES))
+    rows = [*hlb_claims(cases), *corn_stunt_claims(cases), *ipm_claims(cases, seed), *lattice_claims(cases)]
+    claims = pd.DataFrame(rows)
+    claims.insert(3, "verdict", claims.pop("agrees").map({True: "agrees", False: "differs"}))
+    return Reproduction(claims, cases)
