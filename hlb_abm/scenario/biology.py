@@ -1,0 +1,189 @@
+"""The keys that describe trees, psyllids, the bacterium and how the run starts."""
+
+import math
+from typing import Literal
+
+from hlb_abm.scenario.parameter import ASSUMED, PAPER, DayRange, Section, parameter, probability
+
+LONGEST_DEVELOPMENT_DAYS = 120
+LONGEST_LIFESPAN_DAYS = 1000
+_LONGEST_PERIOD_DAYS = 7300
+
+
+class Host(Section):
+    """The citrus trees."""
+
+    title = "Citrus"
+    age_years: float = parameter(
+        6.0, "Tree age", "Age on day 0, where the map gives none.", "years", PAPER, (0, 100)
+    )
+    capacity_mean: float = parameter(
+        100.0, "Capacity", "Mean number of adults that a tree has room for.", "adults", PAPER, (1, 10_000)
+    )
+    capacity_sd: float = parameter(
+        15.0,
+        "Spread of capacity",
+        "Standard deviation of capacity between trees.",
+        "adults",
+        PAPER,
+        (0, 2_000),
+    )
+    nymphs_per_place: float = parameter(
+        1.0,
+        "Nymphs per place",
+        "A host holds at most its capacity times this many nymphs; inf lifts the limit.",
+        "nymphs per adult place",
+        ASSUMED,
+        (0, math.inf),
+    )
+    latent_days: DayRange = parameter(
+        (30, 30),
+        "Latent period",
+        "From infection until psyllids can acquire the bacterium from the tree.",
+        "days",
+        "assumed; published models use 15 to 90",
+        (0, _LONGEST_PERIOD_DAYS),
+    )
+    incubation_days: DayRange = parameter(
+        (180, 540),
+        "Incubation period",
+        "From infection until symptoms show.",
+        "days",
+        "Braga 2011: 6 to 18 months",
+        (1, _LONGEST_PERIOD_DAYS),
+    )
+
+
+class Nymph(Section):
+    """Immature psyllids, eggs included."""
+
+    title = "Nymphs"
+    development_days: DayRange = parameter(
+        (15, 19),
+        "Development time",
+        "From egg to adult at 25 °C.",
+        "days",
+        "mean of 17 from Liu & Tsai 2000 and Nava et al. 2007; spread assumed",
+        (2, LONGEST_DEVELOPMENT_DAYS),
+    )
+    survival: float = probability(
+        0.2,
+        "Survival",
+        "Share of eggs that become adults at 25 °C.",
+        "top of the field range in Paiva & Parra 2012",
+    )
+
+
+class Adult(Section):
+    """Adult psyllids."""
+
+    title = "Adults"
+    lifespan_days: DayRange = parameter(
+        (30, 60),
+        "Lifespan",
+        "From emergence to death.",
+        "days",
+        "mean of 40 to 48 from Tsai & Liu 2000; spread assumed",
+        (1, LONGEST_LIFESPAN_DAYS),
+    )
+    female_share: float = probability(0.5, "Share of females", "Chance that a new adult is female.")
+    eggs_per_day: float = parameter(
+        8.0,
+        "Eggs per day",
+        "Mean laid by a mature female at 25 °C, where there is room.",
+        "eggs per day",
+        "within the 185 to 858 in a life of Tsai & Liu 2000 and Pérez-Artiles et al. 2017",
+        (0, 100),
+    )
+    preoviposition_days: int = parameter(
+        12,
+        "Pre-oviposition period",
+        "A female lays once she is older than this.",
+        "days",
+        "assumed; commonly reported as about 12",
+        (0, LONGEST_LIFESPAN_DAYS),
+    )
+
+
+class Flight(Section):
+    """Flights between hosts. A host within 5 scales is chosen with weight exp(-distance / scale)."""
+
+    title = "Flight"
+    daily_probability: float = probability(
+        0.1,
+        "Take-off",
+        "Chance that an adult flies on a day.",
+        "assumed; at most 10% take off in cages (Tomaseto et al. 2018)",
+        "per day",
+    )
+    scale_m: float = parameter(
+        6.0, "Short flight scale", "Distance scale of a short flight.", "m", ASSUMED, (0.01, 100_000)
+    )
+    long_share: float = probability(0.01, "Share of long flights", "Chance that a flight is long.")
+    long_scale_m: float = parameter(
+        50.0, "Long flight scale", "Distance scale of a long flight.", "m", ASSUMED, (0.01, 100_000)
+    )
+
+
+class Transmission(Section):
+    """How the bacterium passes between hosts and psyllids."""
+
+    title = "Transmission"
+    nymph_acquisition: float = probability(
+        0.1,
+        "Acquisition by nymphs",
+        "Chance that a nymph acquires the bacterium on an infectious citrus tree.",
+        "derived from Ammar et al. 2016",
+        "per day",
+    )
+    adult_acquisition: float = probability(
+        0.014,
+        "Acquisition by adults",
+        "Chance that an adult acquires the bacterium on an infectious citrus tree.",
+        "derived from Pelz-Stelinski et al. 2010",
+        "per day",
+    )
+    inoculation_nymph_acquired: float = probability(
+        0.07,
+        "Inoculation, acquired as a nymph",
+        "Chance that one adult that acquired as a nymph infects its tree.",
+        "assumed: the 4 to 10% a trial of Pelz-Stelinski et al. 2010, taken as a day",
+        "per day",
+    )
+    inoculation_adult_acquired: float = probability(
+        0.007,
+        "Inoculation, acquired as an adult",
+        "Chance that one adult that acquired as an adult infects its tree.",
+        ASSUMED,
+        "per day",
+    )
+
+
+class Start(Section):
+    """The psyllids and infections present on day 0."""
+
+    title = "Start"
+    arrival: Literal["single", "group", "none"] = parameter(
+        "group",
+        "Arrival",
+        "single: one infective female (the paper's scenario 1). group: 2 to 5 infective adults (its "
+        "scenario 2).",
+        basis=PAPER,
+    )
+    row: int = parameter(
+        1, "Arrival row", "Row of the tree that they land on, from 1.", "", PAPER, (1, 100_000)
+    )
+    column: int = parameter(
+        1, "Arrival column", "Column of the tree that they land on, from 1.", "", PAPER, (1, 100_000)
+    )
+    adults_per_host: int = parameter(
+        0, "Resident adults", "Clean adults already on every host.", "adults per host", "", (0, 10_000)
+    )
+    infected_trees: int = parameter(
+        0,
+        "Infected trees",
+        "Citrus trees, picked at random, that have just become infectious.",
+        "trees",
+        "",
+        (0, 10**10),
+    )

@@ -1,0 +1,68 @@
+"""Which date, and so which temperature, each day of a run has."""
+
+import datetime
+
+import numpy as np
+
+from hlb_abm.errors import InputError
+from hlb_abm.scenario.landscape import Season, Weather
+
+_DEFAULT_START = datetime.date(2025, 1, 1)
+
+
+def first_date(season: Season, weather: Weather) -> datetime.date:
+    """The date of day 1."""
+    return season.start_date or (weather.series_start if weather.series_c else None) or _DEFAULT_START
+
+
+def dates(season: Season, weather: Weather, last_day: int) -> np.ndarray:
+    """The dates of days 0 to `last_day`."""
+    return np.datetime64(first_date(season, weather)) + np.arange(-1, last_day)
+
+
+def month_index(calendar_dates: np.ndarray) -> np.ndarray:
+    return calendar_dates.astype("datetime64[M]").astype(int) % 12
+
+
+def _whole_years(weather: Weather) -> int:
+    """How many years the series covers, or 0 if it ends part of the way through one."""
+    years = round(len(weather.series_c) / 365.25)
+    return years if abs(len(weather.series_c) - years * 365.25) <= 1 else 0
+
+
+def temperatures_c(weather: Weather, calendar_dates: np.ndarray) -> np.ndarray:
+    if weather.series_c:
+        start, length = np.datetime64(weather.series_start), len(weather.series_c)
+        position = (calendar_dates - start).astype(int)
+        if years := _whole_years(weather):
+            # Repeat by the calendar, so that leap days do not make the seasons drift.
+            months = calendar_dates.astype("datetime64[M]")
+            day_of_month = calendar_dates - months
+            first_month = start.astype("datetime64[M]")
+            months_on = (months - first_month).astype(int) - (day_of_month < start - first_month)
+            shifted = months - 12 * years * (months_on // (12 * years))
+            repeated = (shifted + day_of_month - start).astype(int)
+            position = np.where((position >= 0) & (position < length), position, repeated)
+        return np.array(weather.series_c)[position.clip(0, length - 1)]
+    if weather.monthly_c:
+        return np.array(weather.monthly_c)[month_index(calendar_dates)]
+    return np.full(len(calendar_dates), weather.temperature_c)
+
+
+def check_calendar(season: Season, weather: Weather, days: int) -> None:
+    if not weather.series_c:
+        return
+    if weather.series_start is None:
+        raise InputError("weather.series_start: give the date of the first value of weather.series_c.")
+    if _whole_years(weather):
+        return
+    start, end = weather.series_start, weather.series_start + datetime.timedelta(len(weather.series_c) - 1)
+    first = first_date(season, weather)
+    covers = f"the weather covers {start} to {end}, and repeats only if it covers whole years"
+    if not start <= first <= end:
+        raise InputError(f"season.start_date: {covers}. Start within it, and not on {first}.")
+    if days > (available := (end - first).days + 1):
+        raise InputError(
+            f"days: the run needs {days} days from {first}, but {covers}. Set days to at most {available}, "
+            "or give whole years or weather.monthly_c."
+        )

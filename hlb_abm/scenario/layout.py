@@ -1,0 +1,187 @@
+"""What stands where on day 0: the map or rectangle, with murraya, blocks and edges."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from hlb_abm.errors import InputError
+from hlb_abm.files.orchard_map import CITRUS, MURRAYA, ROAD, OrchardMap, parse_map
+from hlb_abm.scenario.biology import Start
+from hlb_abm.scenario.landscape import Murraya, Orchard, Outside
+
+EDGES = ("north", "south", "west", "east")
+_GENERAL_AREAS = ("all", "border", "citrus", "murraya")
+_SCATTER_SEED = 2017  # one fixed pattern, so that replicates and strategies share a landscape
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Arrays have one entry a cell, row after row. They are shared between runs, and never changed."""
+
+    orchard: Orchard
+    kind: np.ndarray
+    age_years: np.ndarray  # NaN where the map gives none
+    block: np.ndarray
+    block_names: tuple[str, ...]
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.orchard.rows, self.orchard.columns
+
+    @cached_property
+    def planted(self) -> np.ndarray:
+        return (self.kind == CITRUS) | (self.kind == MURRAYA)
+
+    def edge_distance_m(self, edges: tuple[str, ...] = EDGES) -> np.ndarray:
+        """Distance from the outermost planted line on the nearest of these sides."""
+        planted = self.planted.reshape(self.shape)
+        rows, columns = np.flatnonzero(planted.any(axis=1)), np.flatnonzero(planted.any(axis=0))
+        row, column = np.ogrid[: self.shape[0], : self.shape[1]]
+        sides = {
+            "north": (row - rows[0]) * self.orchard.row_spacing_m,
+            "south": (rows[-1] - row) * self.orchard.row_spacing_m,
+            "west": (column - columns[0]) * self.orchard.tree_spacing_m,
+            "east": (columns[-1] - column) * self.orchard.tree_spacing_m,
+        }
+        distance = np.full(self.shape, np.inf)
+        for edge in edges:
+            np.minimum(distance, sides[edge], out=distance)
+        return distance.clip(0).ravel()
+
+    def area(self, name: str) -> np.ndarray:
+        """Which cells hold a host, on day 0, in all, border, citrus, murraya or a named block."""
+        wanted = name.strip().casefold()
+        if wanted == "all":
+            return self.planted.copy()
+        if wanted == "border":
+            return self.planted & (self.edge_distance_m() < self.orchard.border_m)
+        if wanted in _GENERAL_AREAS:
+            return self.kind == (CITRUS if wanted == "citrus" else MURRAYA)
+        blocks = [index for index, block in enumerate(self.block_names) if block.casefold() == wanted]
+        if not blocks:
+            raise InputError(_unknown_area(name, self.block_names))
+        return self.planted & np.isin(self.block, blocks)
+
+
+def _unknown_area(name: str, block_names: tuple[str, ...]) -> str:
+    return f"there is no area {name!r}. Choose one of {', '.join((*_GENERAL_AREAS, *block_names[:20]))}."
+
+
+@lru_cache(maxsize=2)
+def parsed_map(text: str) -> OrchardMap:
+    return parse_map(text, "orchard.map")
+
+
+@lru_cache(maxsize=2)
+def build_layout(orchard: Orchard, murraya: Murraya) -> Layout:
+    if orchard.map:
+        drawn = parsed_map(orchard.map)
+        layout = Layout(orchard, drawn.kind.flatten(), drawn.age_years.ravel(), *_blocks(drawn))
+    else:
+        cells = orchard.rows * orchard.columns
+        kind = np.full(cells, CITRUS, np.int8)
+        layout = Layout(orchard, kind, np.broadcast_to(np.nan, cells), np.zeros(cells, np.int32), ("1",))
+    if murraya.share:
+        layout.kind[_murraya_cells(layout, murraya)] = MURRAYA
+    return layout
+
+
+def _blocks(drawn: OrchardMap) -> tuple[np.ndarray, tuple[str, ...]]:
+    """The map's named blocks; the rest of the ground is split by its roads into blocks 1, 2, and so on."""
+    from scipy import ndimage
+
+    block, names = drawn.block.astype(np.int32), list(drawn.block_names)
+    unnamed = (block < 0) & np.isin(drawn.kind, (CITRUS, MURRAYA))
+    parts, _ = ndimage.label(drawn.kind != ROAD)
+    labels, part = np.unique(parts[unnamed], return_inverse=True)
+    block[unnamed] = len(names) + part
+    numbers = (str(number) for number in range(1, len(names) + len(labels) + 1))
+    names += [number for number in numbers if number not in drawn.block_names][: len(labels)]
+    return block.clip(0).ravel(), tuple(names)
+
+
+def _murraya_cells(layout: Layout, murraya: Murraya) -> np.ndarray:
+    citrus = np.flatnonzero(layout.kind == CITRUS)
+    count = round(murraya.share * len(citrus))
+    if murraya.layout == "scattered":
+        return np.random.default_rng(_SCATTER_SEED).permutation(citrus)[:count]
+    row, column = np.divmod(citrus, layout.shape[1])
+    if murraya.layout == "rows":
+        rows = np.unique(row)
+        wanted = max(1, round(murraya.share * len(rows)))
+        return citrus[np.isin(row, rows[((np.arange(wanted) + 0.5) * len(rows) / wanted).astype(int)])]
+    # Whole rings from the outside in, and the last one evenly thinned.
+    ring = np.minimum.reduce([row - row.min(), row.max() - row, column - column.min(), column.max() - column])
+    around = np.argsort(np.arctan2(row - row.mean(), column - column.mean()), kind="stable")
+    citrus, ring = citrus[around], ring[around]
+    last = np.sort(ring)[max(count - 1, 0)]
+    whole, thinned = citrus[ring < last], citrus[ring == last]
+    rest = count - len(whole)
+    return np.concatenate([whole, thinned[np.arange(rest) * len(thinned) // max(rest, 1)]])
+
+
+def open_edges(outside: Outside) -> tuple[str, ...]:
+    names = tuple(re.findall(r"[^\s,;]+", outside.edges.lower()))
+    if names == ("all",):
+        return EDGES
+    if not names or not set(names) <= set(EDGES):
+        raise InputError(
+            f"outside.edges: {outside.edges!r} is not allowed. Write all, or some of {', '.join(EDGES)}."
+        )
+    return names
+
+
+def check_layout(
+    orchard: Orchard, murraya: Murraya, start: Start, outside: Outside, areas: Mapping[str, str]
+) -> None:
+    """A plain rectangle is checked without building it: it may be too big for memory."""
+    open_edges(outside)
+    citrus = round(orchard.rows * orchard.columns * (1 - murraya.share))
+    block_names: tuple[str, ...] = ("1",)
+    if orchard.map and (shape := parsed_map(orchard.map).kind.shape) != (orchard.rows, orchard.columns):
+        raise InputError(
+            f"orchard.rows, orchard.columns: the map is {shape[0]} × {shape[1]}, and that fixes the size. "
+            'To use a rectangle, set orchard.map = "".'
+        )
+    if start.arrival != "none":
+        for name, position, size in (
+            ("row", start.row, orchard.rows),
+            ("column", start.column, orchard.columns),
+        ):
+            if position > size:
+                raise InputError(
+                    f"start.{name}: {position} is outside the orchard, whose {name}s are 1 to {size}."
+                )
+    if orchard.map or (murraya.share and orchard.rows * orchard.columns <= 10**7):
+        layout = build_layout(orchard, murraya)
+        citrus, block_names = int((layout.kind == CITRUS).sum()), layout.block_names
+        if citrus and start.arrival != "none":
+            _check_arrival_has_a_host(layout, start)
+    if not citrus:
+        raise InputError(
+            f"{'murraya.share' if murraya.share else 'orchard.map'}: no citrus is left. The orchard needs "
+            "some."
+        )
+    if start.infected_trees > citrus:
+        raise InputError(
+            f"start.infected_trees: {start.infected_trees} is more than the {citrus} citrus trees."
+        )
+    known = {name.casefold() for name in (*_GENERAL_AREAS, *block_names)}
+    for key, area in areas.items():
+        if area.strip().casefold() not in known:
+            raise InputError(f"{key}: {_unknown_area(area, block_names)}")
+
+
+def _check_arrival_has_a_host(layout: Layout, start: Start) -> None:
+    planted = layout.planted.reshape(layout.shape)
+    if not planted[start.row - 1, start.column - 1]:
+        hosts = np.argwhere(planted) + 1
+        row, column = hosts[((hosts - (start.row, start.column)) ** 2).sum(axis=1).argmin()]
+        raise InputError(
+            f"start.row, start.column: the map has no host at row {start.row}, column {start.column} for the "
+            f"psyllids to land on. The nearest is at row {row}, column {column}; "
+            'or set start.arrival = "none".'
+        )

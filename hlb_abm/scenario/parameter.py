@@ -1,0 +1,160 @@
+"""How a parameter is declared, once, and how a value is checked against its declaration."""
+
+import datetime
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from numbers import Real
+from typing import Any, ClassVar, Literal, get_args, get_origin
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, field_validator
+
+DayRange = tuple[int, int]
+Numbers = tuple[float, ...]
+Kind = Literal["integer", "number", "boolean", "text", "choice", "range", "numbers", "date"]
+
+ASSUMED = "assumed"
+PAPER = "Embrapa's individual-based model"
+
+_KINDS: dict[Any, Kind] = {
+    int: "integer",
+    float: "number",
+    bool: "boolean",
+    str: "text",
+    DayRange: "range",
+    Numbers: "numbers",
+    datetime.date | None: "date",
+}
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """One scenario key. Validation, the app's form, the commented TOML and the docs all read this."""
+
+    default: Any
+    title: str
+    description: str
+    unit: str = ""
+    basis: str = ""
+    minimum: float = 0
+    maximum: float = math.inf
+    length: int | None = None  # of a list of numbers that is not empty
+    key: str = ""
+    kind: Kind = "number"
+    choices: tuple[str, ...] = ()
+
+    @property
+    def allowed(self) -> str:
+        """The valid values, in words."""
+        bounds = f"from {self.minimum:,.15g} to {self.maximum:,.15g}".replace(",", " ")
+        return {
+            "integer": f"a whole number {bounds}",
+            "number": f"a number {bounds}",
+            "boolean": "true or false",
+            "text": "text",
+            "choice": "one of " + ", ".join(self.choices),
+            "range": f"a whole number {bounds}, or a range of two such as [30, 60]",
+            "numbers": f"a list of {f'{self.length} ' if self.length else ''}numbers {bounds}",
+            "date": "a date such as 2025-03-31",
+        }[self.kind]
+
+    def check(self, value: Any) -> Any:
+        """Return the value in its stored form, or raise ValueError with the cause."""
+        if hasattr(value, "tolist"):  # from NumPy
+            value = value.tolist()
+        is_list = isinstance(value, Sequence) and not isinstance(value, str)
+        match self.kind:
+            case "integer" | "number":
+                return self._number(value)
+            case "range" if not is_list:
+                return (self._number(value),) * 2
+            case "range" if len(value) == 2:
+                low, high = map(self._number, value)
+                if low > high:
+                    raise ValueError(f"the range [{low}, {high}] is reversed. Write [{high}, {low}]")
+                return low, high
+            case "numbers" if is_list:
+                if value and self.length not in (None, len(value)):
+                    raise ValueError(f"has {len(value)} numbers. It must be {self.allowed}")
+                return tuple(map(self._number, value))
+            case "boolean" if isinstance(value, bool):
+                return value
+            case "text" if isinstance(value, str | int) and not isinstance(value, bool):
+                return str(value)  # a block may be called 2
+            case "choice" if isinstance(value, str) and value.strip().lower() in self.choices:
+                return value.strip().lower()
+            case "date":
+                return self._date(value)
+        raise self._refusal(value)
+
+    def _number(self, value: Any) -> float:
+        if isinstance(value, str) and re.fullmatch(r"\s*-?\d+,\d+\s*", value):
+            raise ValueError(f"{value} has a decimal comma. Write {value.replace(',', '.')} with a point")
+        # NaN fails the comparison too.
+        if isinstance(value, bool) or not isinstance(value, Real):
+            raise self._refusal(value)
+        number: Any = value
+        if not self.minimum <= number <= self.maximum:
+            raise self._refusal(value)
+        if self.kind in ("number", "numbers"):
+            return float(number)
+        if number != int(number):
+            raise self._refusal(value)
+        return int(number)
+
+    def _date(self, value: Any) -> datetime.date | None:
+        if value is None or value == "":
+            return None
+        try:
+            date = datetime.date.fromisoformat(str(value)[:10])
+        except ValueError:
+            raise self._refusal(value) from None
+        if not 1900 <= date.year <= 2100:
+            raise ValueError(f"{date} is not allowed. The year must be from 1900 to 2100")
+        return date
+
+    def _refusal(self, value: Any) -> ValueError:
+        shown = str(value).lower() if isinstance(value, bool) else repr(value)
+        return ValueError(f"{shown[:60]} is not allowed. It must be {self.allowed}")
+
+
+def parameter(
+    default: Any,
+    title: str,
+    description: str,
+    unit: str = "",
+    basis: str = "",
+    bounds: tuple[float, float] = (0, math.inf),
+    length: int | None = None,
+) -> Any:
+    field: Any = Field(default=default, title=title, description=description)
+    field.metadata.append(Parameter(default, title, description, unit, basis, *bounds, length))
+    return field
+
+
+def probability(default: float, title: str, description: str, basis: str = ASSUMED, unit: str = "") -> Any:
+    return parameter(default, title, description, unit, basis, (0, 1))
+
+
+class Section(BaseModel):
+    """A table of the scenario file. Its docstring is shown to users."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid")
+    title: ClassVar[str]
+
+    @classmethod
+    def declaration(cls, name: str, prefix: str = "") -> Parameter | None:
+        field = cls.model_fields[name]
+        declared = next((item for item in field.metadata if isinstance(item, Parameter)), None)
+        if declared is None:
+            return None
+        if get_origin(field.annotation) is Literal:
+            return replace(declared, key=prefix + name, kind="choice", choices=get_args(field.annotation))
+        return replace(declared, key=prefix + name, kind=_KINDS[field.annotation])
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _check(cls, value: Any, info: ValidationInfo) -> Any:
+        declared = cls.declaration(str(info.field_name))
+        return value if declared is None else declared.check(value)

@@ -1,0 +1,124 @@
+"""The whole scenario: its sections, its keys, and the checks that span several keys."""
+
+import difflib
+from collections.abc import Mapping
+from functools import reduce
+from pathlib import Path
+from typing import Any, Literal, Self
+
+from pydantic import ValidationError, model_validator
+
+from hlb_abm.errors import InputError
+from hlb_abm.files.toml import flatten
+from hlb_abm.scenario import biology, landscape, measures
+from hlb_abm.scenario.calendar import check_calendar
+from hlb_abm.scenario.embedding import embed_files
+from hlb_abm.scenario.layout import check_layout
+from hlb_abm.scenario.parameter import Parameter, Section, parameter
+
+
+class Scenario(Section):
+    """Everything that defines a run. It is immutable, and holds its own map and weather."""
+
+    title = "Run"
+    days: int = parameter(1095, "Days", "Length of the run.", "days", "", (0, measures.LONGEST_RUN_DAYS))
+    seed: int = parameter(1, "Seed", "The same seed gives the same results.", "", "", (0, 10**15 - 1))
+    replicates: int = parameter(
+        1, "Replicates", "How many runs, each with its own luck.", "", "", (1, 100_000)
+    )
+    engine: Literal["fast", "mesa"] = parameter(
+        "fast", "Engine", "fast is compiled; mesa is the same model as Mesa agents, and far slower."
+    )
+    orchard: landscape.Orchard = landscape.Orchard()
+    host: biology.Host = biology.Host()
+    nymph: biology.Nymph = biology.Nymph()
+    adult: biology.Adult = biology.Adult()
+    flight: biology.Flight = biology.Flight()
+    transmission: biology.Transmission = biology.Transmission()
+    start: biology.Start = biology.Start()
+    murraya: landscape.Murraya = landscape.Murraya()
+    outside: landscape.Outside = landscape.Outside()
+    season: landscape.Season = landscape.Season()
+    weather: landscape.Weather = landscape.Weather()
+    roguing: measures.Roguing = measures.Roguing()
+    replanting: measures.Replanting = measures.Replanting()
+    clearing: measures.Clearing = measures.Clearing()
+    foliar: measures.Foliar = measures.Foliar()
+    systemic: measures.Systemic = measures.Systemic()
+    repellent: measures.Repellent = measures.Repellent()
+    tamarixia: measures.Tamarixia = measures.Tamarixia()
+    releases: measures.Releases = measures.Releases()
+    ipm: measures.Ipm = measures.Ipm()
+    economics: measures.Economics = measures.Economics()
+
+    def __getitem__(self, key: str) -> Any:
+        """The value of a dotted key, such as `roguing.detection`."""
+        return reduce(getattr, find_parameter(key).key.split("."), self)
+
+    def changes(self) -> dict[str, Any]:
+        """The keys whose values are not the defaults."""
+        return {key: self[key] for key, declared in PARAMETERS.items() if self[key] != declared.default}
+
+    def with_settings(self, settings: Mapping[str, Any], folder: str | Path = ".") -> "Scenario":
+        """A validated copy with some dotted keys changed. Map and weather files are sought in `folder`."""
+        checked = {key: _checked(key, value) for key, value in flatten(settings).items()}
+        values: dict[str, Any] = dict(self)
+        changed_sections: dict[str, dict[str, Any]] = {}
+        for key, value in embed_files(checked, self.weather, Path(folder)).items():
+            section, _, name = key.rpartition(".")
+            (changed_sections.setdefault(section, {}) if section else values)[name] = value
+        for section, changes in changed_sections.items():
+            values[section] = values[section].model_copy(update=changes)
+        try:
+            return Scenario(**values)
+        except ValidationError as error:
+            raise InputError(str(error.errors()[0]["ctx"]["error"])) from None
+
+    @model_validator(mode="after")
+    def _check_keys_together(self) -> Self:
+        latent, incubation = self.host.latent_days[1], self.host.incubation_days[0]
+        if latent >= incubation:
+            raise InputError(
+                f"host.latent_days: the latent period (up to {latent}) must be shorter than "
+                f"host.incubation_days (from {incubation}). Both count from infection."
+            )
+        if self.economics.first_harvest_years > self.economics.mature_years:
+            raise InputError("economics.first_harvest_years: it must not be above economics.mature_years.")
+        areas = {key: self[key] for key in PARAMETERS if key.endswith(".area")}
+        check_layout(self.orchard, self.murraya, self.start, self.outside, areas)
+        check_calendar(self.season, self.weather, self.days)
+        return self
+
+
+SECTIONS: dict[str, type[Section]] = {"": Scenario} | {
+    name: type(field.default)
+    for name, field in Scenario.model_fields.items()
+    if isinstance(field.default, Section)
+}
+PARAMETERS: dict[str, Parameter] = {
+    declared.key: declared
+    for prefix, section in SECTIONS.items()
+    for name in section.model_fields
+    if (declared := section.declaration(name, prefix and f"{prefix}."))
+}
+
+
+def find_parameter(key: str) -> Parameter:
+    """The declaration of a key. An unknown key is refused with the nearest valid one."""
+    if key in PARAMETERS:
+        return PARAMETERS[key]
+
+    def likeness(known: str) -> float:
+        # A key may be misspelt, or be right but stand in the wrong section.
+        whole = difflib.SequenceMatcher(None, key.lower(), known).ratio()
+        return whole + (key.lower().rpartition(".")[2] == known.rpartition(".")[2])
+
+    raise InputError(f"unknown key {key}. Did you mean {max(PARAMETERS, key=likeness)}?")
+
+
+def _checked(key: str, value: Any) -> Any:
+    declared = find_parameter(key)
+    try:
+        return declared.check(str(value) if isinstance(value, Path) else value)
+    except ValueError as error:
+        raise InputError(f"{key}: {error}.") from None
