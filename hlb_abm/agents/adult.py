@@ -1,0 +1,71 @@
+"""An adult psyllid."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from hlb_abm.agents.base import OrchardAgent
+from hlb_abm.world.insects import ACQUIRED_AS_ADULT, CLEAN, Ledger
+
+if TYPE_CHECKING:
+    from hlb_abm.agents import Host
+    from hlb_abm.model import MesaEngine
+
+
+class Adult(OrchardAgent):
+    def __init__(
+        self, model: MesaEngine, host: Host, state: int, female: bool, age_days: int, lifespan_days: int
+    ) -> None:
+        super().__init__(model)
+        self.host = host
+        self.state = state
+        self.female = female
+        self.age_days = age_days
+        self.lifespan_days = lifespan_days
+        host.adults[self] = None
+        model.place(self, host)
+
+    def acquisition(self) -> None:
+        if self.state == CLEAN and self.host.infectious and self.happens(self.host.adult_acquisition):
+            self.state = ACQUIRED_AS_ADULT
+
+    def reproduction(self) -> None:
+        host, model = self.host, self.model
+        free_places = host.nymph_places - len(host.nymphs)
+        if (
+            self.female
+            and free_places > 0
+            and host.eggs_per_female
+            and self.age_days > model.parameters.adult.preoviposition_days
+        ):
+            for _ in range(min(model.rng.poisson(host.eggs_per_female), free_places)):
+                model.nymph_class(model, host)
+                model.flows[Ledger.eggs_laid] += 1
+
+    def emigration(self) -> None:
+        if self.happens(self.host.take_off):
+            if self.happens(self.host.leaving):
+                self.vanish(Ledger.adults_left)
+            elif destination := self.choose_destination():
+                self.land(destination)
+
+    def death(self) -> None:
+        if self.age_days >= self.lifespan_days:
+            self.vanish(Ledger.adults_died)
+
+    def ageing(self) -> None:
+        self.age_days += 1
+
+    def choose_destination(self) -> Host | None:
+        long_flight = self.happens(self.model.parameters.flight.long_share)
+        return self.model.draw_host_in_reach(self.host, long_flight)
+
+    def land(self, host: Host) -> None:
+        self.host.adults.pop(self, None)  # one that was crowded out is already in the air
+        self.host = host
+        host.adults[self] = None
+        self.model.move(self, host)
+
+    def vanish(self, cause: Ledger | None) -> None:
+        self.host.adults.pop(self, None)
+        self.model.discard(self, cause)

@@ -1,0 +1,22 @@
+"""What all agents share."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import mesa
+
+if TYPE_CHECKING:
+    from hlb_abm.model import MesaEngine
+
+
+class OrchardAgent(mesa.Agent):
+    model: MesaEngine
+
+    def __init__(self, model: MesaEngine) -> None:
+        super().__init__(model)
+        self.unique_id = next(model.agent_numbers)  # see MesaEngine.let_go
+        self.alive = True
+
+    def happens(self, chance: float) -> bool:
+        return chance > 0 and self.model.random.random() < chance

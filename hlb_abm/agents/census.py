@@ -1,0 +1,121 @@
+"""The Mesa engine's side of the interface that both engines offer: count, add and kill agents."""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from hlb_abm.world.insects import CLEAN, Adults, Nymphs
+
+if TYPE_CHECKING:
+    from hlb_abm.agents import Host, Nymph
+    from hlb_abm.model import MesaEngine
+
+_NYMPH_FIELDS = ("infective", "age_days", "development_days", "developed_days")
+
+
+class AgentCensus:
+    def __init__(self, model: MesaEngine) -> None:
+        self.model = model
+        self.world = model.world
+
+    def advance(self, last_day: int) -> None:
+        while self.world.day < last_day:
+            self.model.run_day()
+
+    def add_adults(self, adults: Adults) -> None:
+        model = self.model
+        for cell, *traits in zip(*(column.tolist() for column in adults), strict=True):
+            model.adult_class(model, model.hosts[cell], *traits)
+        model.let_go()
+
+    def add_nymphs(self, nymphs: Nymphs) -> None:
+        model = self.model
+        model.random.seed(self.world.streams.key("fates", self.world.day))
+        shortest, longest = model.parameters.nymph.development_days
+        for cell, age_days in zip(nymphs.cell.tolist(), nymphs.age_days.tolist(), strict=True):
+            host = model.hosts[cell]
+            nymph = model.nymph_class(model, host)
+            nymph.age_days = age_days
+            lived = np.arange(model.today + 1 - age_days, model.today).clip(0)
+            nymph.developed_days = float(self.world.rates.development[lived].sum())
+            soonest = min(max(shortest, int(nymph.developed_days) + 1), longest)
+            nymph.development_days = model.random.randint(soonest, longest)
+            exposed_days = min(age_days - 1, max(host.clock_days - host.latent_days, 0))
+            nymph.infective = nymph.happens(1 - (1 - host.nymph_acquisition) ** exposed_days)
+        model.let_go()
+
+    def _count(self, on_host: Callable[[Host], int]) -> np.ndarray:
+        counts = np.zeros(len(self.world.trees.kind), np.int32)
+        counts[list(self.model.hosts)] = [on_host(host) for host in self.model.hosts.values()]
+        return counts
+
+    def count_adults(self) -> np.ndarray:
+        return self._count(lambda host: len(host.adults))
+
+    def count_infective(self) -> np.ndarray:
+        return self._count(lambda host: sum(adult.state != CLEAN for adult in host.adults))
+
+    def count_females(self) -> np.ndarray:
+        return self._count(lambda host: sum(adult.female for adult in host.adults))
+
+    def _nymphs_on(self, host: Host, old: bool) -> list[Nymph]:
+        if self.world.trees.removal_day[host.cell] <= self.model.today:  # they are as good as dead
+            return []
+        old_age_days = int(self.world.rates.old_age_days[self.model.today])
+        return [nymph for nymph in host.nymphs if (nymph.age_days >= old_age_days) == old]
+
+    def count_nymphs(self) -> tuple[np.ndarray, np.ndarray]:
+        young = self._count(lambda host: len(self._nymphs_on(host, old=False)))
+        return young, self._count(lambda host: len(self._nymphs_on(host, old=True)))
+
+    def kill_adults(self, chances: np.ndarray, key: int) -> int:
+        draw, chance = random.Random(key).random, chances.tolist()
+        killed = [adult for adult in self.model.adults if draw() < chance[adult.host.cell]]
+        for adult in killed:
+            adult.vanish(None)
+        return len(killed)
+
+    def kill_nymphs(self, young: np.ndarray, old: np.ndarray, key: int) -> None:
+        sample = random.Random(key).sample
+        for counts, is_old in ((young, False), (old, True)):
+            for cell in np.flatnonzero(counts).tolist():
+                for nymph in sample(self._nymphs_on(self.model.hosts[cell], is_old), counts[cell]):
+                    nymph.vanish(None)
+
+    def hosts_removed(self, cells: np.ndarray) -> None:
+        """Each host finds the order in the record when its turn comes."""
+
+    def hosts_changed(self, cells: np.ndarray) -> None:
+        for cell in cells.tolist():
+            self.model.hosts[cell].read_record()
+
+    def insects(self) -> tuple[Adults, Nymphs]:
+        rows = [
+            (adult.host.cell, adult.state, adult.female, adult.age_days, adult.lifespan_days)
+            for adult in self.model.adults
+        ]
+        adults = Adults(*np.array(rows, np.int64).reshape(-1, len(Adults._fields)).T.copy())
+        nymphs = [(nymph.host.cell, nymph.age_days) for nymph in self.model.nymphs]
+        return adults._replace(female=adults.female > 0), Nymphs(
+            *np.array(nymphs, np.int64).reshape(-1, 2).T.copy()
+        )
+
+    def checkpoint(self) -> dict[str, np.ndarray]:
+        adults, nymphs = self.insects()
+        arrays = {f"adult_{name}": column for name, column in adults._asdict().items()}
+        for name in _NYMPH_FIELDS:
+            arrays[f"nymph_{name}"] = np.array([getattr(nymph, name) for nymph in self.model.nymphs])
+        return arrays | {"nymph_cell": nymphs.cell}
+
+    def restore(self, arrays: Mapping[str, np.ndarray]) -> None:
+        model = self.model
+        columns = (arrays[f"nymph_{name}"].tolist() for name in ("cell", *_NYMPH_FIELDS))
+        for cell, *values in zip(*columns, strict=True):
+            nymph = model.nymph_class(model, model.hosts[cell])
+            for name, value in zip(_NYMPH_FIELDS, values, strict=True):
+                setattr(nymph, name, value)
+        self.add_adults(Adults(*(arrays[f"adult_{name}"] for name in Adults._fields)))

@@ -1,0 +1,148 @@
+"""The Mesa engine: agents on a grid. To build one from a scenario, use `hlb_abm.OrchardModel`."""
+
+from array import array
+from bisect import bisect
+from collections.abc import Iterable
+from itertools import count
+from typing import Any
+
+import mesa
+import numpy as np
+from mesa.space import MultiGrid
+
+from hlb_abm.agents import Adult, Host, Nymph
+from hlb_abm.agents.base import OrchardAgent
+from hlb_abm.errors import InputError
+from hlb_abm.scheduler import Scheduler
+from hlb_abm.world.flights import flight_offsets
+from hlb_abm.world.insects import CLEAN, Ledger
+from hlb_abm.world.trees import Stage
+from hlb_abm.world.world import World
+
+_COLLECTED_STAGES = (Stage.SUSCEPTIBLE, Stage.LATENT, Stage.ASYMPTOMATIC, Stage.SYMPTOMATIC, Stage.REMOVED)
+
+
+class MesaEngine(mesa.Model):
+    """`agents` are subclasses of Host, Nymph or Adult to use in their place."""
+
+    def __init__(self, world: World, agents: Iterable[type] = ()) -> None:
+        super().__init__(rng=int(world.seed))
+        self.world = world
+        self.parameters = world.scenario  # Mesa has its own use for the name `scenario`
+        self.host_class, self.nymph_class, self.adult_class = _agent_classes(agents)
+        self.agent_numbers = count(1)
+        self.grid = MultiGrid(world.scenario.orchard.columns, world.scenario.orchard.rows, torus=False)
+        self.scheduler = Scheduler(self)
+        self.crowded_out: list[Adult] = []
+        self.flows = [0] * len(Ledger)
+        self.hosts = {
+            cell: self.host_class(self, cell) for cell in np.flatnonzero(world.trees.planted).tolist()
+        }
+        for host in self.hosts.values():
+            self.place(host, host)
+        flight = world.scenario.flight
+        self._offsets = [
+            flight_offsets(world.scenario.orchard, scale_m)
+            for scale_m in (flight.scale_m, flight.long_scale_m)
+        ]
+        self._destinations: dict[tuple[int, bool], tuple[array, array]] = {}
+        self._landscape_seen = -1
+        self.datacollector = mesa.DataCollector(model_reporters=_reporters())
+        self.let_go()
+
+    @property
+    def today(self) -> int:
+        return self.world.day + 1
+
+    @property
+    def nymphs(self) -> list[Nymph]:
+        return list(self.agents_by_type.get(self.nymph_class, ()))
+
+    @property
+    def adults(self) -> list[Adult]:
+        return list(self.agents_by_type.get(self.adult_class, ()))
+
+    def run_day(self) -> None:
+        world = self.world
+        # Seeded afresh each day, so that a checkpoint need not hold the generators.
+        self.random.seed(world.streams.key("agents", self.today))
+        self.rng = world.streams.generator("eggs", self.today)
+        self.development_today = float(world.rates.development[self.today])
+        self.nymph_death_today = float(world.rates.nymph_death[self.today])
+        self.scheduler.step()
+        adults = self.adults
+        self.flows[Ledger.adults] = len(adults)
+        self.flows[Ledger.infective_adults] = sum(adult.state != CLEAN for adult in adults)
+        self.flows[Ledger.nymphs] = sum(len(host.nymphs) for host in self.hosts.values())
+        world.ledger[self.today] += self.flows
+        self.flows = [0] * len(Ledger)
+        world.day += 1
+        self.datacollector.collect(self)
+        self.let_go()
+
+    def draw_host_in_reach(self, origin: Host, long_flight: bool) -> Host | None:
+        if self._landscape_seen != self.world.landscape_changes:
+            self._landscape_seen, self._landing_weights = (
+                self.world.landscape_changes,
+                self.world.landing_weights(),
+            )
+            self._destinations.clear()
+        key = (origin.cell, long_flight)
+        if key not in self._destinations:
+            self._destinations[key] = self._list_destinations(*key)
+        cells, cumulative = self._destinations[key]
+        if not cells:
+            return None
+        return self.hosts[cells[bisect(cumulative, self.random.random() * cumulative[-1], 0, len(cells) - 1)]]
+
+    def _list_destinations(self, cell: int, long_flight: bool) -> tuple[array, array]:
+        offsets, (rows, columns) = self._offsets[long_flight], self.world.layout.shape
+        row, column = cell // columns + offsets.rows, cell % columns + offsets.columns
+        inside = (row >= 0) & (row < rows) & (column >= 0) & (column < columns)
+        cells = (row * columns + column)[inside]
+        weights = offsets.weights[inside] * self._landing_weights[cells]
+        return array("i", cells[weights > 0].tolist()), array("d", weights[weights > 0].cumsum().tolist())
+
+    # The only calls to the grid, which Mesa 4 replaces.
+
+    def place(self, agent: OrchardAgent, host: Host) -> None:
+        row, column = divmod(host.cell, self.grid.width)
+        self.grid.place_agent(agent, (column, row))
+
+    def move(self, agent: OrchardAgent, host: Host) -> None:
+        self.grid.move_agent(agent, host.pos)
+
+    def discard(self, agent: OrchardAgent, cause: Ledger | None) -> None:
+        self.grid.remove_agent(agent)
+        agent.remove()
+        agent.alive = False
+        if cause is not None:
+            self.flows[cause] += 1
+
+    def let_go(self) -> None:
+        """Mesa 3.3 keeps every model in a table of id counters, so none is freed. We count our own."""
+        getattr(mesa.Agent, "_ids", {}).pop(self, None)
+
+
+def _agent_classes(agents: Iterable[type]) -> tuple[type[Host], type[Nymph], type[Adult]]:
+    classes: dict[type, Any] = {Host: Host, Nymph: Nymph, Adult: Adult}
+    for agent in agents:
+        bases = [base for base in classes if isinstance(agent, type) and issubclass(agent, base)]
+        if not bases:
+            raise InputError(f"agents: {agent!r} is not a subclass of Host, Nymph or Adult.")
+        classes[bases[0]] = agent
+    return classes[Host], classes[Nymph], classes[Adult]
+
+
+def _reporters() -> dict[str, Any]:
+    def citrus_in(stage: Stage) -> Any:
+        return lambda model: sum(host.stage == stage and not host.murraya for host in model.hosts.values())
+
+    def insects(column: Ledger) -> Any:
+        return lambda model: int(model.world.ledger[model.world.day, column])
+
+    return (
+        {"day": lambda model: model.world.day}
+        | {stage.name.lower(): citrus_in(stage) for stage in _COLLECTED_STAGES}
+        | {column.name: insects(column) for column in (Ledger.adults, Ledger.infective_adults, Ledger.nymphs)}
+    )

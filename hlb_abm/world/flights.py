@@ -1,0 +1,40 @@
+"""Where a flight can end, as offsets from its start."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hlb_abm.scenario.landscape import Orchard
+
+REACH_IN_SCALES = 5
+_ROUNDING = 1 + 1e-12  # a host exactly at the limit is within it
+
+
+@dataclass(frozen=True)
+class Offsets:
+    rows: np.ndarray
+    columns: np.ndarray
+    weights: np.ndarray
+
+
+def reach_in_cells(orchard: Orchard, distance_m: float) -> tuple[int, int]:
+    return (
+        min(int(distance_m * _ROUNDING / orchard.row_spacing_m), orchard.rows - 1),
+        min(int(distance_m * _ROUNDING / orchard.tree_spacing_m), orchard.columns - 1),
+    )
+
+
+def offsets_within(orchard: Orchard, radius_m: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Rows, columns and distances in metres of the cells within a radius, the centre included."""
+    row_reach, column_reach = reach_in_cells(orchard, radius_m)
+    rows, columns = np.mgrid[-row_reach : row_reach + 1, -column_reach : column_reach + 1]
+    distance_m = np.hypot(rows * orchard.row_spacing_m, columns * orchard.tree_spacing_m)
+    within = distance_m <= radius_m * _ROUNDING
+    return rows[within], columns[within], distance_m[within]
+
+
+def flight_offsets(orchard: Orchard, scale_m: float) -> Offsets:
+    """Every other cell within reach, with the weight exp(-distance / scale)."""
+    rows, columns, distance_m = offsets_within(orchard, REACH_IN_SCALES * scale_m)
+    other = distance_m > 0
+    return Offsets(rows[other], columns[other], np.exp(-distance_m[other] / scale_m))

@@ -1,0 +1,116 @@
+"""The record of the hosts: what each one is, and the days on which things happen to it."""
+
+from collections.abc import Mapping
+from enum import IntEnum
+
+import numpy as np
+
+from hlb_abm.files import orchard_map
+from hlb_abm.scenario import Scenario
+from hlb_abm.scenario.layout import Layout
+
+NEVER = 10**9  # the day of what has not happened; twice this still fits 32 bits
+DAYS_PER_YEAR = 365
+EVENTS = ("planted_day", "infection_day", "infectious_day", "symptom_day", "removal_day")
+TRAITS = ("capacity", "birth_day", "latent_days", "incubation_days")
+
+
+class Stage(IntEnum):
+    """What a cell shows. The first six have the paper's colours."""
+
+    NO_PLANT = 0
+    REMOVED = 1
+    SUSCEPTIBLE = 2
+    LATENT = 3
+    ASYMPTOMATIC = 4
+    SYMPTOMATIC = 5
+    MURRAYA = 6
+    INFECTED_MURRAYA = 7
+    ROAD = 8
+
+
+def stages_on(day: int, kind: np.ndarray, events: Mapping[str, np.ndarray]) -> np.ndarray:
+    """The stage of each record at the end of a day."""
+    stages = np.full(kind.shape, Stage.SUSCEPTIBLE, np.uint8)
+    for event in ("infection_day", "infectious_day", "symptom_day"):
+        stages += events[event] <= day
+    murraya = kind == orchard_map.MURRAYA
+    stages[murraya] = Stage.MURRAYA + (events["infection_day"][murraya] <= day)
+    stages[events["removal_day"] <= day] = Stage.REMOVED
+    stages[kind == orchard_map.NO_PLANT] = Stage.NO_PLANT
+    stages[kind == orchard_map.ROAD] = Stage.ROAD
+    return stages
+
+
+class Trees:
+    """One entry a cell, for the latest host planted there.
+
+    `infectious_day` and `symptom_day` are the first days that end in those stages, and may lie ahead.
+    """
+
+    def __init__(self, scenario: Scenario, layout: Layout, rng: np.random.Generator) -> None:
+        self._scenario = scenario
+        self.kind = layout.kind
+        self.citrus = layout.kind == orchard_map.CITRUS
+        self.murraya = layout.kind == orchard_map.MURRAYA
+        self.planted = layout.planted
+        cells = len(self.kind)
+        self.planted_day = np.zeros(cells, np.int32)
+        self.infection_day = np.full(cells, NEVER, np.int32)
+        self.infectious_day = np.full(cells, NEVER, np.int32)
+        self.symptom_day = np.full(cells, NEVER, np.int32)
+        self.removal_day = np.full(cells, NEVER, np.int32)
+        age_years = np.nan_to_num(layout.age_years, nan=scenario.host.age_years)
+        self.birth_day = -np.rint(age_years * DAYS_PER_YEAR).astype(np.int32)
+        # Periods are drawn at planting, so a tree has the same ones under every strategy.
+        self.capacity, self.latent_days, self.incubation_days = self._draw_traits(self.murraya, rng)
+        self.capacity[~self.planted] = 0
+        # The records of hosts whose places were replanted: a row each of the cell, EVENTS and TRAITS.
+        self.replaced = np.zeros((0, 1 + len(EVENTS) + len(TRAITS)), np.int32)
+
+    def _draw_traits(self, murraya: np.ndarray, rng: np.random.Generator) -> tuple[np.ndarray, ...]:
+        host, other = self._scenario.host, self._scenario.murraya
+        deviation = rng.standard_normal(len(murraya))
+        capacity = host.capacity_mean + host.capacity_sd * deviation
+        capacity[murraya] = other.capacity_mean + other.capacity_sd * deviation[murraya]
+        latent, incubation = (
+            (low + (high + 1 - low) * rng.random(len(murraya))).astype(np.int32)
+            for low, high in (host.latent_days, host.incubation_days)
+        )
+        incubation[murraya] = NEVER
+        return np.rint(capacity).clip(1).astype(np.int32), latent, incubation
+
+    def nymph_places(self, cells: np.ndarray | slice) -> np.ndarray:
+        """The most nymphs that each host holds at full flush."""
+        per_place = min(self._scenario.host.nymphs_per_place, NEVER)
+        # The nudge keeps 100 × 0.29 from rounding down to 28.
+        return np.minimum(self.capacity[cells] * per_place + 1e-9, NEVER).astype(np.int32)
+
+    def infect(self, cells: np.ndarray, day: int | np.ndarray) -> None:
+        self.infection_day[cells] = day
+        self.infectious_day[cells] = day + self.latent_days[cells]
+        self.symptom_day[cells] = np.where(self.murraya[cells], NEVER, day + self.incubation_days[cells])
+
+    def replant(self, cells: np.ndarray, day: int, rng: np.random.Generator) -> None:
+        old = np.column_stack([cells, *(getattr(self, name)[cells] for name in (*EVENTS, *TRAITS))])
+        self.replaced = np.concatenate([self.replaced, old.astype(np.int32)])
+        for name in EVENTS:
+            getattr(self, name)[cells] = NEVER
+        self.planted_day[cells] = self.birth_day[cells] = day
+        traits = self._draw_traits(self.murraya[cells], rng)
+        self.capacity[cells], self.latent_days[cells], self.incubation_days[cells] = traits
+
+    def stages(self, day: int) -> np.ndarray:
+        return stages_on(day, self.kind, {name: getattr(self, name) for name in EVENTS})
+
+    def history(self, last_day: int) -> dict[str, np.ndarray]:
+        """Every host ever planted, the replaced ones first, with only the events that came to pass."""
+        cells = np.flatnonzero(self.planted)
+        records = {"cell": np.concatenate([self.replaced[:, 0], cells])}
+        for column, name in enumerate((*EVENTS, *TRAITS), 1):
+            records[name] = np.concatenate([self.replaced[:, column], getattr(self, name)[cells]])
+        # On its last day a host can still be infected, but its clock has stopped.
+        last_aged = np.minimum(records["removal_day"] - 1, last_day)
+        for name in ("infectious_day", "symptom_day"):
+            records[name][records[name] > last_aged] = NEVER
+        return records

@@ -1,0 +1,80 @@
+"""The setting of one run, and what an engine must offer to move insects through it."""
+
+from collections.abc import Mapping
+from typing import Protocol
+
+import numpy as np
+
+from hlb_abm.scenario import Scenario
+from hlb_abm.scenario.layout import build_layout, open_edges
+from hlb_abm.world.insects import Adults, Ledger, Nymphs
+from hlb_abm.world.rates import daily_rates
+from hlb_abm.world.streams import Streams
+from hlb_abm.world.trees import Trees
+
+
+class World:
+    """Arrays have one entry a cell, row after row, and are changed only in place: engines hold on to them."""
+
+    def __init__(self, scenario: Scenario, seed: int) -> None:
+        self.scenario = scenario
+        self.seed = seed
+        self.day = 0  # the last one completed
+        self.landscape_changes = 0  # rises whenever `landing_weights` would change
+        self.streams = Streams(seed)
+        self.layout = build_layout(scenario.orchard, scenario.murraya)
+        self.trees = Trees(scenario, self.layout, self.streams.generator("trees"))
+        self.rates = daily_rates(scenario)
+        self.ledger = np.zeros((scenario.days + 1, len(Ledger)), np.int64)
+        cells = len(self.layout.kind)
+        self.attractiveness = self.untreated("attractiveness")
+        self.susceptibility = self.untreated("susceptibility")
+        self.take_off = np.zeros(cells)  # the chance that an adult that would have stayed flies
+        self.leaving = (
+            scenario.outside.leaving * self.edge_exposure() if scenario.outside.leaving else np.zeros(cells)
+        )
+
+    def untreated(self, trait: str) -> np.ndarray:
+        """Each host's attractiveness or susceptibility before any measure, citrus being 1."""
+        return np.where(self.trees.murraya, getattr(self.scenario.murraya, trait), self.trees.citrus)
+
+    def edge_exposure(self) -> np.ndarray:
+        outside = self.scenario.outside
+        return np.exp(-self.layout.edge_distance_m(open_edges(outside)) / outside.scale_m)
+
+    def landing_weights(self) -> np.ndarray:
+        """How strongly each cell draws a flight today."""
+        return self.attractiveness * (self.trees.removal_day > self.day + 1)
+
+    def acquisition(self, stage: str) -> tuple[float, float]:
+        """The daily chance for a `nymph` or an `adult` on infectious citrus, and on infectious murraya."""
+        chance = getattr(self.scenario.transmission, f"{stage}_acquisition")
+        return chance, chance * self.scenario.murraya.infectiousness
+
+
+class Engine(Protocol):
+    """Keeps the insects, infects trees and fills the ledger. Edits come before day `world.day + 1`."""
+
+    def advance(self, last_day: int) -> None: ...
+    def add_adults(self, adults: Adults) -> None: ...
+    def add_nymphs(self, nymphs: Nymphs) -> None: ...
+    def count_adults(self) -> np.ndarray: ...
+    def count_infective(self) -> np.ndarray: ...
+    def count_females(self) -> np.ndarray: ...
+    def count_nymphs(self) -> tuple[np.ndarray, np.ndarray]:
+        """The young and the old on each host."""
+
+    def kill_adults(self, chances: np.ndarray, key: int) -> int:
+        """Kill each adult with its host's chance, and return how many died."""
+
+    def kill_nymphs(self, young: np.ndarray, old: np.ndarray, key: int) -> None:
+        """Kill so many on each host, chosen at random."""
+
+    def hosts_removed(self, cells: np.ndarray) -> None: ...
+    def hosts_changed(self, cells: np.ndarray) -> None:
+        """Their records were replanted or infected from outside the engine."""
+
+    def insects(self) -> tuple[Adults, Nymphs]: ...
+    def checkpoint(self) -> dict[str, np.ndarray]: ...
+    def restore(self, arrays: Mapping[str, np.ndarray]) -> None:
+        """Take up a checkpoint, in an engine that has no insects yet and whose world is already restored."""
