@@ -1,0 +1,73 @@
+"""How functions are compiled and cached."""
+
+import logging
+from collections.abc import Callable
+from hashlib import blake2b
+from pathlib import Path
+from typing import Any, TypeVar
+
+from numba import njit
+from numba.core import event
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Numba checks only a function's own file for changes, not the files of those it calls.
+_PACKAGE = Path(__file__).parents[1]
+_SOURCES = sorted([*_PACKAGE.glob("fast/*.py"), _PACKAGE / "world/insects.py", _PACKAGE / "world/trees.py"])
+_SOURCE_DIGEST = blake2b(b"".join(path.read_bytes() for path in _SOURCES), digest_size=4).hexdigest()
+
+
+def kernel(function: Function) -> Function:
+    """An entry point, cached on disk. It releases the interpreter lock, so threads run it side by side."""
+    return _cached(function, _nrt=False)
+
+
+def allocating_kernel(function: Function) -> Function:
+    """An entry point that makes arrays of its own, at the price of counting references."""
+    return _cached(function)
+
+
+def _cached(function: Any, **options: Any) -> Any:
+    function.__qualname__ += f"_{_SOURCE_DIGEST}"
+    options |= {"nogil": True, "error_model": "numpy"}
+    try:
+        return njit(cache=True, **options)(function)
+    except RuntimeError:  # no folder can be written to
+        return njit(**options)(function)
+
+
+def _part(function: Any, forceinline: bool) -> Any:
+    options: dict[str, Any] = {
+        "no_cpython_wrapper": True,
+        "no_cfunc_wrapper": True,
+        "_nrt": False,
+        "error_model": "numpy",
+    }
+    return njit(forceinline=forceinline, **options)(function)
+
+
+def inlined(function: Function) -> Function:
+    """A part of a kernel. It cannot be called from Python."""
+    return _part(function, forceinline=True)
+
+
+def rarely_run(function: Function) -> Function:
+    """A part of a kernel that is kept out of its hot loop."""
+    return _part(function, forceinline=False)
+
+
+class _CompileNotice(event.Listener):
+    told = False
+
+    def on_start(self, compiling: event.Event) -> None:
+        if not self.told and compiling.data["dispatcher"].py_func.__module__.startswith("hlb_abm"):
+            self.told = True
+            logging.getLogger("hlb_abm").warning(
+                "Compiling the engine for this computer. It takes up to a minute, the first time only."
+            )
+
+    def on_end(self, compiling: event.Event) -> None:
+        pass
+
+
+event.register("numba:compile", _CompileNotice())

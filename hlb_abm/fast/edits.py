@@ -1,0 +1,112 @@
+"""Counting, adding and killing insects between days, for management."""
+
+import numpy as np
+
+from hlb_abm.fast import records
+from hlb_abm.fast.adults import take_out
+from hlb_abm.fast.bits import WORD, count_bits, first_bits, lowest_bit, nth_bit, slots_equal
+from hlb_abm.fast.compilation import inlined, kernel
+from hlb_abm.fast.draws import below, binomial, stream
+from hlb_abm.fast.state import Population
+from hlb_abm.world.insects import Adults
+
+
+@kernel
+def add_adults(population: Population, adults: Adults, today: int, first: int) -> int:
+    """Returns how many are in: fewer than all if a host has run out of slots."""
+    for index in range(first, len(adults.cell)):
+        host = adults.cell[index]
+        count = population.adult_count[host]
+        if count == population.adult_slots:
+            return index
+        population.adults[host * population.adult_slots + count] = records.adult_record(
+            adults.state[index],
+            adults.female[index],
+            today + 1 - adults.age_days[index],
+            adults.lifespan_days[index],
+        )
+        population.adult_count[host] = count + 1
+    return len(adults.cell)
+
+
+@kernel
+def add_nymphs(population: Population, cells: np.ndarray, nymphs: np.ndarray) -> None:
+    for index, host in enumerate(cells):
+        word = host * population.nymph_words
+        while population.nymph_bits[word] == -1:
+            word += 1
+        slot = lowest_bit(~population.nymph_bits[word])
+        population.nymphs[word * WORD + slot] = nymphs[index]
+        population.nymph_bits[word] |= 1 << slot
+        population.nymph_count[host] += 1
+
+
+@kernel
+def count_adults_with(population: Population, field: int, counts: np.ndarray) -> None:
+    """On each host, the adults that have any of the field's bits set."""
+    for host in range(len(counts)):
+        count, start = population.adult_count[host], host * population.adult_slots
+        for slot in range(0, count, WORD):
+            counts[host] += count_bits(
+                first_bits(count - slot) & ~slots_equal(population.adults, start + slot, field, 0)
+            )
+
+
+@inlined
+def _age_class(population: Population, word: int, last_old_day: int, old: bool) -> int:
+    laid_early = records.laid_by(population.nymphs, word * WORD, last_old_day)
+    return population.nymph_bits[word] & (laid_early if old else ~laid_early)
+
+
+@inlined
+def _count_old(population: Population, host: int, last_old_day: int) -> int:
+    count = 0
+    for word in range(host * population.nymph_words, (host + 1) * population.nymph_words):
+        count += count_bits(_age_class(population, word, last_old_day, True))
+    return count
+
+
+@kernel
+def count_old_nymphs(population: Population, last_old_day: int, counts: np.ndarray) -> None:
+    for host in range(len(counts)):
+        if population.nymph_count[host]:
+            counts[host] = _count_old(population, host, last_old_day)
+
+
+@kernel
+def kill_adults(population: Population, chances: np.ndarray, key: int) -> int:
+    total = 0
+    for host, chance in enumerate(chances):
+        count = population.adult_count[host]
+        if count and chance > 0:
+            state, killed = binomial(stream(key, host), count, chance)
+            take_out(state, population, host, count, killed)
+            population.adult_count[host] = count - killed
+            total += killed
+    return total
+
+
+@kernel
+def kill_nymphs(
+    population: Population, young: np.ndarray, old: np.ndarray, last_old_day: int, key: int
+) -> None:
+    for host in range(len(young)):
+        if young[host] + old[host] == 0:
+            continue
+        state = stream(key, host)
+        old_count = _count_old(population, host, last_old_day)
+        classes = (
+            (False, young[host], population.nymph_count[host] - old_count),
+            (True, old[host], old_count),
+        )
+        for is_old, killed, present in classes:
+            for left in range(present, max(present - killed, 0), -1):
+                state, rank = below(state, left)
+                word = host * population.nymph_words
+                candidates = _age_class(population, word, last_old_day, is_old)
+                while rank >= count_bits(candidates):
+                    rank -= count_bits(candidates)
+                    word += 1
+                    candidates = _age_class(population, word, last_old_day, is_old)
+                population.nymph_bits[word] ^= 1 << nth_bit(candidates, rank)
+                population.nymph_count[host] -= 1

@@ -1,0 +1,130 @@
+"""Take-off into the outbox, and landing from it."""
+
+import numpy as np
+
+from hlb_abm.fast.bits import product_high, shift_right, widened
+from hlb_abm.fast.compilation import inlined, rarely_run
+from hlb_abm.fast.draws import CERTAIN, below, from_alias, random_bits, stream, tabled_binomial, uniform
+from hlb_abm.fast.state import DONE, LONG_FLIGHT, NEEDS_ADULT_SLOTS, Airspace, Biology, Hosts, Population
+
+_TRIES_PER_FLIGHT = 40
+_RECORD = 2**32 - 1
+
+
+@rarely_run
+def _search(
+    state: int,
+    landing: np.ndarray,
+    offsets: np.ndarray,
+    weights: np.ndarray,
+    first: int,
+    count: int,
+    position: int,
+) -> tuple[int, int]:
+    """Weigh every host in reach, when blind tries keep missing. Returns -1 if there is none."""
+    total = 0.0
+    for index in range(first, first + count):
+        total += weights[index] * landing[2 * (position + offsets[index])]
+    state, draw = uniform(state)
+    draw *= total
+    chosen = -1
+    for index in range(first, first + count):
+        target = 2 * (position + offsets[index])
+        if landing[target] and draw >= 0:
+            chosen = landing[target + 1]
+            draw -= weights[index] * landing[target]
+    return state, chosen
+
+
+@inlined
+def launch(
+    state: int,
+    population: Population,
+    airspace: Airspace,
+    biology: Biology,
+    host: int,
+    count: int,
+    flyers: int,
+    sent: int,
+) -> tuple[int, int, int]:
+    """Send off so many of the host's `count` adults, chosen at random. Any with no host in reach stay.
+
+    A destination is drawn from the offsets and accepted in proportion to its weight as a landing place.
+    Returns the stream, the adults left and the end of the outbox.
+    """
+    adults, outbox, landing = population.adults, population.outbox, airspace.landing
+    start, position = host * population.adult_slots, airspace.position[host]
+    state, long_flyers = tabled_binomial(state, biology.binomials, LONG_FLIGHT, flyers)
+    first, offsets, flights = 0, airspace.short_count, flyers - long_flyers
+    while True:
+        goal, tries = sent + flights, _TRIES_PER_FLIGHT * flights if offsets else 0
+        index = sent
+        while index < goal and tries > 0:
+            tries -= 1
+            state, offset = from_alias(state, airspace.alias, first, offsets)
+            state, bits = random_bits(state)
+            target = 2 * (position + offset)
+            # No branch on acceptance: a refused destination is overwritten by the next.
+            outbox[np.uint64(index)] = widened(landing[np.uint64(target + 1)]) << 32
+            index += bits & (CERTAIN - 1) < landing[np.uint64(target)]
+        while index < goal:
+            state, found = _search(
+                state, landing, airspace.offsets, airspace.weights, first, offsets, position
+            )
+            if found < 0:
+                break
+            outbox[index] = found << 32
+            index += 1
+        while sent < index:
+            state, bits = random_bits(state)
+            slot = np.uint64(start + product_high(bits, count))
+            count -= 1
+            outbox[np.uint64(sent)] |= adults[slot]
+            adults[slot] = adults[np.uint64(start + count)]
+            sent += 1
+        if long_flyers == 0:
+            return state, count, sent
+        first, offsets = airspace.short_count, len(airspace.offsets) - airspace.short_count
+        flights, long_flyers = long_flyers, 0
+
+
+@inlined
+def land_crowded_out(population: Population, hosts: Hosts, key: int, first_host: int, last_host: int) -> None:
+    """Landing in random order leaves a random subset of a host's arrivals in its free places.
+
+    Reservoir sampling gives that subset in any order. The count runs past the room, and is cut back later.
+    """
+    for part in range(len(population.sent)):
+        start = part * population.outbox_slots
+        for index in range(start, start + population.sent[part]):
+            flight = population.outbox[np.uint64(index)]
+            host = shift_right(flight, 32)
+            if first_host <= host < last_host:
+                count, room = population.adult_count[host], hosts.room[host]
+                population.adult_count[host] = count + 1
+                residents = population.residents[host]
+                drawn = residents + below(stream(key, host | widened(count) << 32), count + 1 - residents)[1]
+                slot = count if count < room else min(drawn, room)  # the slot past the room is spare
+                population.adults[np.uint64(host * population.adult_slots + slot)] = flight & _RECORD
+
+
+@inlined
+def land(population: Population, first_host: int, last_host: int, resume: int) -> tuple[int, int]:
+    """Every thread reads all outboxes in the same order, so a host's list does not depend on the threads."""
+    for part in range(len(population.sent)):
+        start = part * population.outbox_slots
+        skipped = min(resume, population.sent[part])
+        resume -= skipped
+        for index in range(start + skipped, start + population.sent[part]):
+            flight = population.outbox[np.uint64(index)]
+            host = shift_right(flight, 32)
+            if first_host <= host < last_host:
+                count = population.adult_count[host]
+                if count == population.adult_slots:
+                    landed = index - start
+                    for earlier in range(part):
+                        landed += population.sent[earlier]
+                    return NEEDS_ADULT_SLOTS, landed
+                population.adults[np.uint64(host * population.adult_slots + count)] = flight & _RECORD
+                population.adult_count[host] = count + 1
+    return DONE, 0

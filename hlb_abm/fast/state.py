@@ -1,0 +1,72 @@
+"""The arrays that the kernels work on."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+# Why a kernel stopped. It stops before touching a host that needs more room, and carries on from there.
+DONE, NEEDS_ADULT_SLOTS, NEEDS_NYMPH_SLOTS, NEEDS_OUTBOX = range(4)
+# The processes that have a random stream of their own on each host and day.
+INFECTION, CROWDING, LANDING, NYMPHS, ADULTS = range(5)
+PROCESSES = 5
+# The binomial tables. Acquisition from murraya follows that from citrus.
+TAKE_OFF, LONG_FLIGHT, ACQUISITION = range(3)
+
+
+class Population(NamedTuple):
+    """Host h owns `adult_slots` adults from h × adult_slots, and 64 nymphs for each of its `nymph_words`."""
+
+    adults: np.ndarray  # the first `adult_count` of a host's slots are in use
+    adult_count: np.ndarray
+    adult_slots: int
+    residents: np.ndarray  # adults on the host before the crowded-out ones land
+    nymphs: np.ndarray
+    nymph_bits: np.ndarray  # which slots are in use
+    nymph_count: np.ndarray
+    nymph_words: int
+    outbox: np.ndarray  # adults in flight, as destination << 32 | record: `outbox_slots` for each thread
+    outbox_slots: int
+    sent: np.ndarray
+
+
+class Hosts(NamedTuple):
+    murraya: np.ndarray
+    room: np.ndarray  # capacity, or 0 once removed
+    nymph_places: np.ndarray
+    latent_days: np.ndarray
+    incubation_days: np.ndarray
+    infection_day: np.ndarray
+    infectious_day: np.ndarray
+    symptom_day: np.ndarray
+    susceptibility: np.ndarray
+    take_off: np.ndarray
+    leaving: np.ndarray
+
+
+class Airspace(NamedTuple):
+    """The orchard in an empty margin as wide as the longest flight, so no offset needs a bounds check."""
+
+    position: np.ndarray  # of each host
+    landing: np.ndarray  # for each position: the chance of accepting a flight, then the host
+    alias: np.ndarray  # the short offsets, then the long
+    offsets: np.ndarray
+    weights: np.ndarray
+    short_count: int
+
+
+class Biology(NamedTuple):
+    key: int
+    binomials: np.ndarray
+    eggs_per_female: np.ndarray
+    flush: np.ndarray
+    fates: np.ndarray  # for the days from `first_fate_day`
+    fate_counts: np.ndarray
+    first_fate_day: int
+    acquired_within: np.ndarray  # a nymph's chance after so many days on infectious citrus, then murraya
+    shortest_life_days: int
+    longest_life_days: int
+    female_chance: int
+    preoviposition_days: int
+    flight_chance: float
+    inoculation_nymph_acquired: float
+    inoculation_adult_acquired: float
