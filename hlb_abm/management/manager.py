@@ -1,0 +1,93 @@
+"""The measures of a run, and the order in which they act each morning."""
+
+import copy
+from collections.abc import Iterable, Mapping
+from numbers import Number
+
+import numpy as np
+
+from hlb_abm.errors import InputError
+from hlb_abm.management.arrivals import Arrivals
+from hlb_abm.management.clearing import Clearing
+from hlb_abm.management.insecticide import Insecticide
+from hlb_abm.management.ipm import SprayAndRelease
+from hlb_abm.management.measure import Measure
+from hlb_abm.management.orchard import Orchard
+from hlb_abm.management.releases import Releases
+from hlb_abm.management.repellent import Repellent
+from hlb_abm.management.replanting import Replanting
+from hlb_abm.management.roguing import Roguing
+from hlb_abm.management.tamarixia import Tamarixia
+from hlb_abm.world.insects import Ledger
+from hlb_abm.world.trees import NEVER
+from hlb_abm.world.world import Engine, World
+
+
+class Manager:
+    def __init__(self, world: World, engine: Engine, own_measures: Iterable[Measure] = ()) -> None:
+        self._world = world
+        self.orchard = orchard = Orchard(world, engine)
+        scenario = world.scenario
+        # A measure's name keys its random stream, so the presence of others does not change its luck.
+        measures: dict[str, Measure] = {"replanting": Replanting(orchard), "repellent": Repellent(orchard)}
+        if scenario.outside.arrivals_per_day:  # after the repellent that turns them away, before the sprays
+            measures["outside"] = Arrivals(world, engine)
+        measures["foliar"] = Insecticide(orchard, scenario.foliar, "sprayed")
+        measures["systemic"] = Insecticide(orchard, scenario.systemic, "drenched")
+        measures["ipm"] = SprayAndRelease(orchard)
+        measures["releases"] = Releases(orchard)  # after the sprays, as a grower would
+        measures = {name: measure for name, measure in measures.items() if measure.next_day(1) < NEVER}
+        for number, measure in enumerate(own_measures, 1):
+            if not isinstance(measure, Measure):
+                raise InputError(f"measures: {measure!r} is not an instance of a subclass of Measure.")
+            name = type(measure).__name__
+            measures[f"{name} {number}" if name in measures else name] = copy.deepcopy(measure)
+        measures["tamarixia"] = Tamarixia(world, engine, orchard)
+        # Removals come last: the model puts them after infection, which they cannot affect.
+        self._measures = measures | {"clearing": Clearing(orchard), "roguing": Roguing(orchard)}
+        self._due = dict.fromkeys(self._measures, 0)
+
+    @property
+    def actions(self) -> np.ndarray:
+        """A row a day, and a column for each of ACTIONS."""
+        return self.orchard._actions
+
+    def act(self) -> int:
+        """Let every measure that is due act. Returns the next day on which any may."""
+        orchard, due = self.orchard, self._due
+        day = orchard.day
+        for name, measure in self._measures.items():
+            # Any measure may have brought wasps since they were last asked.
+            if (due[name] <= day or name == "tamarixia") and (next_day := measure.next_day(day)) <= day:
+                orchard._begin_turn(name)
+                measure.act(orchard)
+                due[name] = measure.next_day(day + 1)
+            elif due[name] <= day:
+                due[name] = next_day
+        self._world.ledger[day, Ledger.wasps] = orchard.wasps.sum()
+        return max(min(due.values()), day + 1)
+
+    def checkpoint(self) -> dict[str, np.ndarray]:
+        arrays = {"wasps": self.orchard.wasps, "actions": self.actions}
+        arrays |= {f"effect/{name}": values for name, values in self.orchard._effects.items()}
+        for name, measure in self._measures.items():
+            for attribute, value in vars(measure).items():
+                if isinstance(value, np.ndarray | np.generic | Number) and not attribute.startswith("_"):
+                    arrays[f"measure/{name}/{attribute}"] = np.asarray(value)
+        return arrays
+
+    def restore(self, arrays: Mapping[str, np.ndarray]) -> None:
+        orchard = self.orchard
+        orchard.wasps[:], self.actions[:] = arrays["wasps"], arrays["actions"]
+        for key, value in arrays.items():
+            kind, _, name = key.partition("/")
+            if kind == "effect":
+                orchard._effects[name] = value
+                orchard._combine_effects(name.partition("/")[0])
+            elif kind == "measure":
+                name, _, attribute = name.rpartition("/")
+                if name not in self._measures:
+                    raise InputError(
+                        f"The checkpoint was made with the measure {name}. Give it in `measures`."
+                    )
+                setattr(self._measures[name], attribute, value if value.ndim else value.item())

@@ -1,0 +1,223 @@
+"""The orchard as a measure sees it and acts on it, whichever engine runs."""
+
+from itertools import count
+
+import numpy as np
+
+from hlb_abm.errors import InputError
+from hlb_abm.fast.thinning import thin
+from hlb_abm.world.insects import Ledger
+from hlb_abm.world.trees import DAYS_PER_YEAR, NEVER
+from hlb_abm.world.world import Engine, World
+
+# What can be recorded: numbers of hosts, then of wasps, then money.
+ACTIONS = (
+    "inspected",
+    "scouted",
+    "removed",
+    "replanted",
+    "sprayed",
+    "drenched",
+    "repellent",
+    "wasps_released",
+    "spent",
+)
+PerHost = np.ndarray | float
+
+
+class Orchard:
+    """Arrays have one entry a cell, row after row: `.reshape(orchard.shape)` gives the map.
+
+    They show the end of yesterday, and what measures have done since. `hosts` is a mask or a list of cells.
+    """
+
+    def __init__(self, world: World, engine: Engine) -> None:
+        self._world, self._engine, self._trees = world, engine, world.trees
+        self.scenario = world.scenario
+        self.shape = world.layout.shape
+        self._cell_count = len(world.layout.kind)
+        self.wasps = np.zeros(self._cell_count, np.int32)
+        self._actions = np.zeros((world.scenario.days + 1, len(ACTIONS)))
+        self._effects: dict[str, np.ndarray] = {}
+        self._standing_seen = -1
+        self._begin_turn("start")
+
+    def _begin_turn(self, measure_name: str) -> None:
+        self._actor = measure_name
+        self._random: np.random.Generator | None = None
+        self._keys_used = count()
+
+    def _key(self) -> int:
+        return self._world.streams.key(f"{self._actor}/{next(self._keys_used)}", self.day)
+
+    @property
+    def day(self) -> int:
+        return self._world.day + 1
+
+    @property
+    def random(self) -> np.random.Generator:
+        """This measure's own stream for today, so that it disturbs no other luck."""
+        if self._random is None:
+            self._random = self._world.streams.generator(self._actor, self.day)
+        return self._random
+
+    def area(self, name: str) -> np.ndarray:
+        """The places in all, border, citrus, murraya or a named block, standing or not."""
+        return self._world.layout.area(name)
+
+    @property
+    def standing(self) -> np.ndarray:
+        if self._standing_seen != self._world.landscape_changes:
+            self._standing_seen = self._world.landscape_changes
+            self._standing = self._trees.planted & (self._trees.removal_day == NEVER)
+            self._standing.flags.writeable = False
+        return self._standing
+
+    @property
+    def citrus(self) -> np.ndarray:
+        return self.standing & self._trees.citrus
+
+    @property
+    def symptomatic(self) -> np.ndarray:
+        return self.standing & (self._trees.symptom_day < self.day)
+
+    @property
+    def infected(self) -> np.ndarray:
+        """The truth, which a grower could learn only by testing."""
+        return self.standing & (self._trees.infection_day != NEVER)
+
+    @property
+    def age_years(self) -> np.ndarray:
+        return (self.day - self._trees.birth_day) / DAYS_PER_YEAR
+
+    @property
+    def planted_day(self) -> np.ndarray:
+        return self._trees.planted_day.copy()
+
+    @property
+    def days_since_removal(self) -> np.ndarray:
+        """Negative where nothing has been removed."""
+        return self.day - self._trees.removal_day
+
+    @property
+    def adults(self) -> np.ndarray:
+        return self._engine.count_adults()
+
+    @property
+    def females(self) -> np.ndarray:
+        return self._engine.count_females()
+
+    @property
+    def infective_adults(self) -> np.ndarray:
+        return self._engine.count_infective()
+
+    @property
+    def nymphs(self) -> tuple[np.ndarray, np.ndarray]:
+        """The young and the old."""
+        return self._engine.count_nymphs()
+
+    def block_means(self, values: np.ndarray, hosts: np.ndarray) -> np.ndarray:
+        """For each cell, the mean of `values` over those of the masked hosts that are in its block."""
+        block = self._world.layout.block
+        return (np.bincount(block, values * hosts) / np.bincount(block, hosts).clip(1))[block]
+
+    def _cells(self, hosts: np.ndarray, eligible: np.ndarray) -> np.ndarray:
+        chosen, hosts = np.zeros(self._cell_count, bool), np.ravel(hosts)
+        if hosts.size:
+            chosen[hosts] = True
+        return np.flatnonzero(chosen & eligible)
+
+    def _per_host(self, name: str, values: PerHost, most: float = 1) -> np.ndarray:
+        per_host = np.empty(self._cell_count)
+        per_host[:] = np.ravel(values)
+        if not (per_host.min() >= 0 and per_host.max() <= most):
+            raise InputError(f"{self._actor}: {name} must be from 0 to {most} on every host.")
+        return per_host
+
+    def remove(self, hosts: np.ndarray) -> None:
+        if len(cells := self._cells(hosts, self.standing)):
+            self._trees.removal_day[cells] = self.day
+            self._world.landscape_changes += 1
+            self._engine.hosts_removed(cells)
+            self.record("removed", len(cells))
+
+    def replant(self, hosts: np.ndarray) -> None:
+        """Put a healthy new plant of the same kind where one was removed before today."""
+        if len(cells := self._cells(hosts, self.days_since_removal > 0)):
+            self._trees.replant(cells, self.day, self.random)
+            self._world.landscape_changes += 1
+            self._engine.hosts_changed(cells)
+            self.record("replanted", len(cells))
+
+    def infect(self, hosts: np.ndarray, incubation_days: PerHost | None = None) -> None:
+        """Infect healthy hosts today. `incubation_days`, one number or one a cell, replaces their own."""
+        if len(cells := self._cells(hosts, self.standing & ~self.infected)):
+            if incubation_days is not None:
+                citrus = cells[self._trees.citrus[cells]]
+                periods = np.broadcast_to(np.ravel(incubation_days), self._cell_count)[citrus]
+                self._trees.incubation_days[citrus] = np.maximum(periods, self._trees.latent_days[citrus] + 1)
+            self._trees.infect(cells, self.day)
+            self._engine.hosts_changed(cells)
+
+    def kill(
+        self,
+        adults: PerHost | None = None,
+        young_nymphs: PerHost | None = None,
+        old_nymphs: PerHost | None = None,
+        wasps: PerHost | None = None,
+    ) -> None:
+        """Each insect dies now with the chance given for its kind and host."""
+        ledger = self._world.ledger[self.day]
+        if adults is not None:
+            ledger[Ledger.adults_killed] += self._engine.kill_adults(
+                self._per_host("adults", adults), self._key()
+            )
+        if young_nymphs is not None or old_nymphs is not None:
+            young, old = (
+                thin(counts, self._per_host("nymphs", 0 if chances is None else chances), self._key())
+                for counts, chances in zip(self.nymphs, (young_nymphs, old_nymphs), strict=True)
+            )
+            if killed := young.sum() + old.sum():
+                self._engine.kill_nymphs(young, old, self._key())
+                ledger[Ledger.nymphs_killed] += killed
+        if wasps is not None and self.wasps.any():
+            self.wasps -= thin(self.wasps, self._per_host("wasps", wasps), self._key())
+
+    def release_wasps(self, hosts: np.ndarray, wasps_per_host: float) -> None:
+        cells = self._cells(hosts, self.standing)
+        whole, part = divmod(wasps_per_host, 1)
+        released = int(whole) + (self.random.random(self._cell_count)[cells] < part)
+        self.wasps[cells] += released.astype(np.int32)
+        self.record("wasps_released", released.sum())
+
+    def set_effect(
+        self,
+        attractiveness: PerHost | None = None,
+        susceptibility: PerHost | None = None,
+        take_off: PerHost | None = None,
+    ) -> None:
+        """Multiply hosts' attractiveness or susceptibility, or add a daily chance that their adults fly.
+
+        Each holds until this measure sets it again. The effects of different measures combine.
+        """
+        given = {"attractiveness": attractiveness, "susceptibility": susceptibility, "take_off": take_off}
+        for trait, values in given.items():
+            if values is not None:
+                most = 1000 if trait == "attractiveness" else 1
+                self._effects[f"{trait}/{self._actor}"] = self._per_host(trait, values, most)
+                self._combine_effects(trait)
+
+    def _combine_effects(self, trait: str) -> None:
+        world = self._world
+        effects = [self._effects[name] for name in sorted(self._effects) if name.startswith(trait)]
+        combined = np.ones(self._cell_count) if trait == "take_off" else world.untreated(trait)
+        for effect in effects:
+            combined *= 1 - effect if trait == "take_off" else effect
+        getattr(world, trait)[:] = 1 - combined if trait == "take_off" else combined
+        world.landscape_changes += trait == "attractiveness"
+
+    def record(self, action: str, amount: float) -> None:
+        """Note work for the economics: one of ACTIONS. `spent` is money, for work that has no price key."""
+        if action not in ACTIONS:
+            raise InputError(f"{self._actor}: cannot record {action!r}. Choose one of {', '.join(ACTIONS)}.")
+        self._actions[self.day, ACTIONS.index(action)] += amount
