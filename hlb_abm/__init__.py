@@ -1,3 +1,39 @@
-"""An agent-based simulator of Huanglongbing (citrus greening)."""
+"""An agent-based simulator of Huanglongbing (citrus greening).
+
+The names below, with `hlb_abm.agents`, are the public interface. Each is imported when first used, which
+keeps the command line quick to start.
+"""
+
+from importlib import import_module
+from typing import Any
 
 __version__ = "1.0.0"
+
+_MODULE_OF = {
+    "InputError": "errors",
+    "Scenario": "scenario",
+    "builtin_scenarios": "scenario",
+    "load_scenario": "scenario",
+    "scenario_toml": "scenario",
+    "simulate": "simulation",
+    "Run": "simulation",
+    "OrchardModel": "orchard_model",
+    "Measure": "management.measure",
+    "Stage": "world.trees",
+    "Result": "results.result",
+    "save_result": "results.storage",
+    "load_result": "results.storage",
+    "save_checkpoint": "checkpoint",
+    "load_checkpoint": "checkpoint",
+}
+__all__ = list(_MODULE_OF)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULE_OF:
+        raise AttributeError(f"module 'hlb_abm' has no attribute {name!r}")
+    return getattr(import_module(f"hlb_abm.{_MODULE_OF[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,65 @@
+"""Refuse a job that cannot fit in memory, before it starts."""
+
+from pathlib import Path
+
+import psutil
+
+from hlb_abm.errors import InputError
+from hlb_abm.scenario import Scenario
+from hlb_abm.world.flights import REACH_IN_SCALES, reach_in_cells
+
+_PROCESS_BYTES = 250e6
+_BYTES_PER_AGENT = 700
+
+
+def run_bytes(scenario: Scenario) -> float:
+    """The memory of one run once psyllids fill the orchard."""
+    host, orchard = scenario.host, scenario.orchard
+    kinds = (host, scenario.murraya) if scenario.murraya.share or "M" in orchard.map else (host,)
+    largest = max(kind.capacity_mean + 5 * kind.capacity_sd for kind in kinds)
+    adults = max(largest, scenario.start.adults_per_host)
+    unlimited = scenario.adult.female_share * scenario.adult.eggs_per_day * scenario.nymph.development_days[1]
+    nymphs = largest * min(host.nymphs_per_place, unlimited)
+    row_reach, column_reach = reach_in_cells(
+        orchard, REACH_IN_SCALES * max(scenario.flight.scale_m, scenario.flight.long_scale_m)
+    )
+    offsets, cells = (2 * row_reach + 1) * (2 * column_reach + 1), orchard.rows * orchard.columns
+    if scenario.engine == "mesa":
+        return cells * ((adults + nymphs + 3) * _BYTES_PER_AGENT + 12 * min(offsets, cells))
+    in_flight = 16 * adults * (0.05 + scenario.flight.daily_probability)
+    return cells * (5 * adults + 2.2 * max(nymphs, 64) + in_flight + 400) + 100 * offsets
+
+
+def table_bytes(scenario: Scenario) -> float:
+    """The tables of one replicate, with the copies made in joining and writing them."""
+    return 250 * scenario.orchard.rows * scenario.orchard.columns + 800 * scenario.days
+
+
+def available_bytes() -> float:
+    available = float(psutil.virtual_memory().available)
+    for path in (
+        "/sys/fs/cgroup/memory.max",
+        "/sys/fs/cgroup/memory/memory.limit_in_bytes",
+    ):  # in a container
+        try:
+            available = min(available, float(Path(path).read_text()))
+        except (OSError, ValueError):
+            continue
+    return available
+
+
+def check_memory(scenario: Scenario, replicates_kept: int = 1) -> None:
+    needed = run_bytes(scenario) + replicates_kept * table_bytes(scenario)
+    if needed > _PROCESS_BYTES and needed > (available := available_bytes()):
+        cures = "a smaller orchard or capacity" + (", fewer replicates" if replicates_kept > 1 else "")
+        cures += ", or the fast engine" if scenario.engine == "mesa" else ""
+        raise InputError(
+            f"This job needs about {needed / 1e9:,.1f} GB of memory ({scenario.orchard.rows} × "
+            f"{scenario.orchard.columns} "
+            f"trees), and {available / 1e9:,.1f} GB is free. Use {cures}."
+        )
+
+
+def runs_that_fit(scenario: Scenario) -> int:
+    """How many worker processes can each hold a run at once."""
+    return max(int(available_bytes() / (_PROCESS_BYTES + run_bytes(scenario) + table_bytes(scenario))), 1)

@@ -1,0 +1,67 @@
+"""The epidemic as an animated GIF."""
+
+import io
+from collections.abc import Callable
+
+import numpy as np
+from matplotlib import font_manager
+from PIL import Image, ImageColor, ImageDraw, ImageFont
+
+from hlb_abm.report.orchard import (
+    PALETTES,
+    add_legend,
+    draw_map,
+    height_over_width,
+    legend_stages,
+    shown_replicate,
+)
+from hlb_abm.report.style import new_figure, png_bytes
+from hlb_abm.results.result import Result, as_inspected
+
+_FRAMES, _FRAME_MS, _LAST_FRAME_MS = 120, 100, 2000
+
+
+def animation_gif(
+    result: Result,
+    palette: str = "paper",
+    translate: Callable[[str], str] = str,
+    progress: Callable[[int, int], None] | None = None,
+) -> bytes:
+    """The true state beside the inspector's view. Matplotlib draws the frame once; the maps are pasted in."""
+    replicate, orchard = shown_replicate(result), result.scenario.orchard
+    figure, panels = new_figure(1, 2, (8.6, 3.8 * height_over_width(orchard) + 1.6))
+    first = result.stages(0, replicate)
+    for panel, view in zip(panels, ("True state", "What an inspector sees"), strict=True):
+        draw_map(panel, first, orchard, palette)
+        panel.set(title=translate(view), xlabel=translate("Column"))
+    panels[0].set_ylabel(translate("Row"))
+    figure.suptitle(" ", fontsize=15)  # room for the day
+    add_legend(figure, legend_stages(first), palette, translate)
+    colours = [ImageColor.getrgb(colour) for colour in PALETTES[palette]] + [
+        (grey,) * 3 for grey in range(16, 255, 16)
+    ]
+    swatch = Image.new("P", (1, 1))
+    swatch.putpalette([channel for colour in colours for channel in colour])
+    background = Image.open(io.BytesIO(png_bytes(figure))).convert("RGB")
+    boxes = [np.rint(panel.get_window_extent().extents).astype(int).tolist() for panel in panels]
+    font = ImageFont.truetype(font_manager.findfont("DejaVu Sans"), 24)
+    days = np.unique(np.linspace(0, result.last_day, _FRAMES).astype(int)).tolist()
+    frames = []
+    for day in days:
+        titled = background.copy()
+        ImageDraw.Draw(titled).text(
+            (titled.width // 2, 22), f"{translate('Day')} {day}", "black", font, anchor="mm"
+        )
+        frame = titled.quantize(palette=swatch, dither=Image.Dither.NONE)
+        stages = result.stages(day, replicate)
+        for (left, bottom, right, top), shown in zip(boxes, (stages, as_inspected(stages)), strict=True):
+            picture = Image.frombytes("P", shown.shape[::-1], shown.tobytes())
+            size = (right - left - 1, top - bottom - 1)
+            frame.paste(picture.resize(size, Image.Resampling.NEAREST), (left + 1, frame.height - top + 1))
+        frames.append(frame)
+        if progress:
+            progress(len(frames), len(days))
+    buffer = io.BytesIO()
+    durations = [_FRAME_MS] * (len(frames) - 1) + [_LAST_FRAME_MS]
+    frames[0].save(buffer, "GIF", save_all=True, append_images=frames[1:], duration=durations, loop=0)
+    return buffer.getvalue()

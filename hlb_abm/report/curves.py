@@ -1,0 +1,68 @@
+"""Trees and insects through time."""
+
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import PercentFormatter, StrMethodFormatter
+
+from hlb_abm.report.orchard import PALETTES, STAGE_LABELS
+from hlb_abm.report.style import SERIES_COLOURS, new_figure
+from hlb_abm.results.result import Result
+from hlb_abm.world.trees import Stage
+
+BAND_PERCENTILES = (5, 95)
+TREE_CURVES = (Stage.SUSCEPTIBLE, Stage.LATENT, Stage.ASYMPTOMATIC, Stage.SYMPTOMATIC, Stage.REMOVED)
+INCIDENCE_CURVES = {
+    "incidence": "Incidence (ever infected)",
+    "visible_incidence": "Visible incidence (ever symptomatic)",
+}
+INSECT_CURVES = {
+    "adults": "Adults",
+    "infective_adults": "Infective adults",
+    "nymphs": "Nymphs",
+    "wasps": "Wasps",
+}
+
+
+def median_and_band(daily: pd.DataFrame, column: str) -> np.ndarray:
+    """Three rows, with a column a day: the median over replicates, and the band's lower and upper edges."""
+    runs = daily[column].to_numpy(float).reshape(daily["replicate"].nunique(), -1)
+    return np.percentile(runs, (50, *BAND_PERCENTILES), axis=0)
+
+
+def _draw(panel: Axes, result: Result, column: str, label: str, colour: str) -> None:
+    median, low, high = median_and_band(result.daily, column)
+    panel.plot(median, color=colour, label=label, linewidth=1.8, marker="o" if len(median) == 1 else "")
+    if len(result.outcomes) > 1:
+        panel.fill_between(np.arange(len(median)), low, high, color=colour, alpha=0.2, linewidth=0)
+
+
+def curves_figure(result: Result, palette: str = "paper", translate: Callable[[str], str] = str) -> Figure:
+    figure, (incidence, trees, insects) = new_figure(3, 1, (9, 9), sharex=True)
+    for (column, label), colour in zip(INCIDENCE_CURVES.items(), SERIES_COLOURS, strict=False):
+        _draw(incidence, result, column, translate(label), colour)
+    incidence.yaxis.set_major_formatter(PercentFormatter(1))
+    for stage in TREE_CURVES:
+        _draw(trees, result, stage.name.lower(), translate(STAGE_LABELS[stage]), PALETTES[palette][stage])
+    for (column, label), colour in zip(INSECT_CURVES.items(), SERIES_COLOURS, strict=False):
+        if column != "wasps" or result.daily[column].any():
+            _draw(insects, result, column, translate(label), colour)
+    for panel, label in zip(
+        figure.axes, ("Share of the citrus planted on day 0", "Citrus trees", "Insects"), strict=True
+    ):
+        panel.set_ylabel(translate(label))
+        panel.set_ylim(bottom=0)
+        panel.margins(x=0)
+        panel.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=5, frameon=False, borderaxespad=0.2)
+        if panel is not incidence and panel.get_ylim()[1] >= 10:
+            panel.yaxis.set_major_formatter(StrMethodFormatter("{x:.0f}"))
+    insects.set_xlabel(translate("Day"))
+    if (runs := len(result.outcomes)) > 1:
+        title = translate(
+            "Median and 5–95% band of all {runs} replicates; the disease took hold in {took_hold}"
+        )
+        figure.suptitle(title.format(runs=runs, took_hold=result.outcomes["took_hold"].sum()))
+    return figure

@@ -1,0 +1,152 @@
+"""The orchard as a picture."""
+
+from collections.abc import Callable, Iterable, Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import ListedColormap
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator
+
+from hlb_abm.report.style import new_figure
+from hlb_abm.results.result import Result, as_inspected
+from hlb_abm.scenario.landscape import Orchard
+from hlb_abm.world.trees import Stage
+
+# Colours in the order of Stage. The second palette also tells the stages apart by lightness alone.
+PALETTES = {
+    "paper": (
+        "#ffffff",
+        "#000000",
+        "#228b22",
+        "#90ee90",
+        "#ffd700",
+        "#dc1e1e",
+        "#3f7fd0",
+        "#8e44ad",
+        "#bdb5a8",
+    ),
+    "colour-blind": (
+        "#ffffff",
+        "#000000",
+        "#0072b2",
+        "#9ad4f5",
+        "#f0e442",
+        "#d55e00",
+        "#009e73",
+        "#cc79a7",
+        "#999999",
+    ),
+}
+STAGE_LABELS = (
+    "No plant",
+    "Removed",
+    "Susceptible",
+    "Latent",
+    "Asymptomatic",
+    "Symptomatic",
+    "Murraya",
+    "Infected murraya",
+    "Road",
+)
+_PAPER_STAGES = (
+    Stage.SUSCEPTIBLE,
+    Stage.LATENT,
+    Stage.ASYMPTOMATIC,
+    Stage.SYMPTOMATIC,
+    Stage.REMOVED,
+    Stage.NO_PLANT,
+)
+
+
+def legend_stages(stages: np.ndarray) -> list[Stage]:
+    """The paper's six, and those of murraya and roads where the map has them."""
+    murraya = [Stage.MURRAYA, Stage.INFECTED_MURRAYA]
+    extra = murraya * bool(np.isin(stages, murraya).any()) + [Stage.ROAD] * bool((stages == Stage.ROAD).any())
+    return [*_PAPER_STAGES, *extra]
+
+
+def add_legend(
+    figure: Figure, stages: Iterable[Stage], palette: str, translate: Callable[[str], str]
+) -> None:
+    patches = [
+        Patch(
+            facecolor=PALETTES[palette][stage],
+            edgecolor="#888888",
+            linewidth=0.6,
+            label=translate(STAGE_LABELS[stage]),
+        )
+        for stage in stages
+    ]
+    figure.legend(
+        handles=patches, loc="outside lower center", ncols=6 if len(patches) < 8 else 5, frameon=False
+    )
+
+
+def height_over_width(orchard: Orchard) -> float:
+    """The shape of the ground, kept within what a page can show."""
+    return float(
+        np.clip(orchard.rows * orchard.row_spacing_m / (orchard.columns * orchard.tree_spacing_m), 0.3, 1.4)
+    )
+
+
+def draw_map(panel: Axes, stages: np.ndarray, orchard: Orchard, palette: str = "paper") -> None:
+    rows, columns = stages.shape
+    panel.imshow(
+        stages,
+        cmap=ListedColormap(PALETTES[palette]),
+        vmin=-0.5,
+        vmax=len(Stage) - 0.5,
+        interpolation="nearest",
+        extent=(0.5, columns + 0.5, rows + 0.5, 0.5),
+        aspect="auto",
+    )
+    panel.set_box_aspect(height_over_width(orchard))
+    panel.grid(False)
+    panel.spines[:].set(visible=True, color="#888888")
+    panel.tick_params(labelsize=8, length=2)
+    for axis in (panel.xaxis, panel.yaxis):
+        axis.set_major_locator(MaxNLocator(5, integer=True, min_n_ticks=1))
+
+
+def telling_days(result: Result, replicate: int) -> list[int]:
+    """Five days that show the spread, the first symptoms and the end; evenly spaced where little happens."""
+    daily = result.daily[result.daily["replicate"] == replicate]
+    days = {result.last_day}
+    for column, shares in (("incidence", (0.1, 0.6)), ("visible_incidence", (0.05, 0.5))):
+        if (final := daily[column].iloc[-1]) > daily[column].iloc[0]:
+            days |= {int(np.searchsorted(daily[column], share * final)) for share in shares}
+    if len(days) < 5:
+        days = set(np.linspace(0, result.last_day, 5).astype(int).tolist())
+    return sorted(days)
+
+
+def shown_replicate(result: Result) -> int:
+    """The first in which the disease took hold, if it did in any."""
+    return int(result.outcomes["replicate"].iloc[result.outcomes["took_hold"].argmax()])
+
+
+def maps_figure(
+    result: Result,
+    days: Sequence[int] | None = None,
+    palette: str = "paper",
+    translate: Callable[[str], str] = str,
+) -> Figure:
+    """The true state on several days, above what an inspector would see."""
+    replicate, orchard = shown_replicate(result), result.scenario.orchard
+    days = days or telling_days(result, replicate)
+    size_inches = (max(2.4 * len(days), 9), 4.4 * height_over_width(orchard) + 1.4)
+    figure, panels = new_figure(2, len(days), size_inches, squeeze=False, sharex=True, sharey=True)
+    for (truth, seen), day in zip(panels.T, days, strict=True):
+        stages = result.stages(day, replicate)
+        draw_map(truth, stages, orchard, palette)
+        draw_map(seen, as_inspected(stages), orchard, palette)
+        truth.set_title(f"{translate('Day')} {day}")
+        seen.set_xlabel(translate("Column"), fontsize=9)
+    for panel, view in zip(panels[:, 0], ("True state", "What an inspector sees"), strict=True):
+        panel.set_ylabel(f"{translate(view)}\n{translate('Row')}", fontsize=9)
+    if len(result.outcomes) > 1:
+        figure.suptitle(f"{translate('Replicate')} {replicate}")
+    add_legend(figure, legend_stages(result.stages(0, replicate)), palette, translate)
+    return figure

@@ -1,0 +1,1 @@
+"""What a run records, as tables, and how they are stored."""

@@ -1,0 +1,60 @@
+"""A result as a folder of CSV tables with its scenario."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from hlb_abm.errors import InputError
+from hlb_abm.files.folder import check_folder, read_manifest, start_folder, write_atomically, write_csv
+from hlb_abm.results.result import TABLES, Result
+from hlb_abm.scenario import load_scenario, scenario_toml
+from hlb_abm.scenario.layout import build_layout
+from hlb_abm.world.trees import EVENTS
+
+KIND = "simulate"
+_TYPES = {
+    "trees": dict.fromkeys(EVENTS, "Int32") | dict.fromkeys(("row", "column", "capacity"), "int32"),
+    "actions": {"replicate": "int64", "day": "int64", "action": "str", "amount": "float64"},
+    "economics": {"replicate": "int64", "year": "int64"},
+}
+
+
+def save_result(result: Result, out: str | Path | None = None, overwrite: bool = False) -> Path:
+    """Write the tables and `scenario.toml`. Returns the folder."""
+    folder = check_folder(out, KIND, overwrite)
+    start_folder(folder, KIND, result.scenario.seed)
+    heading = "The complete scenario of these results. Repeat them with: hlb simulate scenario.toml"
+    write_atomically(folder / "scenario.toml", scenario_toml(result.scenario, heading))
+    for name in TABLES:
+        if name == "economics" and not result.scenario.economics.enabled:
+            (folder / "economics.csv").unlink(missing_ok=True)  # of the results being replaced
+        else:
+            write_csv(getattr(result, name), folder / f"{name}.csv")
+    return folder
+
+
+def load_result(folder: str | Path) -> Result:
+    """Read back what `hlb simulate` or `save_result` wrote."""
+    folder = Path(folder)
+    if (kind := read_manifest(folder)["kind"]) != KIND:
+        raise InputError(f"{folder} holds the results of `hlb {kind}`, not of `hlb simulate`.")
+    scenario = load_scenario(folder / "scenario.toml")
+    tables = {"economics": pd.DataFrame(columns=["replicate", "year"], dtype="int64")}
+    for name in TABLES:
+        path = folder / f"{name}.csv"
+        if name != "economics" or scenario.economics.enabled:
+            try:
+                tables[name] = pd.read_csv(
+                    path, dtype=_TYPES.get(name), float_precision="round_trip", low_memory=False
+                )
+            except (OSError, ValueError) as error:
+                raise InputError(
+                    f"{path} is missing or damaged ({error}). Run scenario.toml again."
+                ) from None
+    tables["daily"]["date"] = tables["daily"]["date"].astype("datetime64[s]")
+    # Block names are taken from the map: in the table they may carry a guard against spreadsheet formulas.
+    layout, trees = build_layout(scenario.orchard, scenario.murraya), tables["trees"]
+    block = layout.block.reshape(layout.shape)[trees["row"] - 1, trees["column"] - 1]
+    trees["block"] = pd.Categorical.from_codes(block, layout.block_names)
+    trees["plant"] = pd.Categorical(trees["plant"], ("citrus", "murraya"))
+    return Result(scenario, **tables)
