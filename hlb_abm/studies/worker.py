@@ -1,0 +1,93 @@
+"""What a worker does, and the messages that it exchanges. They are pickles, in transit only."""
+
+import os
+import pickle
+import sys
+import threading
+import traceback
+from collections.abc import Callable
+from importlib import import_module
+from queue import SimpleQueue
+from typing import IO, Any
+
+import cloudpickle
+
+from hlb_abm.errors import InputError
+
+READY = b"hlb worker ready\n"
+_LENGTH_BYTES = 8
+
+
+def pack_call(function: Callable[[Any], Any], task: Any) -> bytes:
+    """cloudpickle carries the classes that users define in a script or a notebook."""
+    try:
+        return cloudpickle.dumps((function, task))
+    except (pickle.PicklingError, TypeError) as error:
+        raise InputError(
+            f"The work cannot be sent to other processes ({error}). Keep open files, locks and connections "
+            "out of your own classes, or use workers=1."
+        ) from None
+
+
+def answer(call: bytes) -> bytes:
+    try:
+        function, task = pickle.loads(call)
+        return cloudpickle.dumps((function(task), None))
+    except Exception as error:
+        trace = traceback.format_exc()
+        try:
+            reply = cloudpickle.dumps((error, trace))
+            pickle.loads(reply)  # an exception with arguments of its own may not survive the journey
+        except Exception:
+            reply = cloudpickle.dumps((RuntimeError(f"{type(error).__name__}: {error}"), trace))
+        return reply
+
+
+def unpack_reply(reply: bytes) -> Any:
+    value, trace = pickle.loads(reply)
+    if trace is not None:
+        raise value from None if isinstance(value, InputError) else RuntimeError(f"in a worker:\n{trace}")
+    return value
+
+
+def send(pipe: IO[bytes], message: bytes) -> None:
+    pipe.write(len(message).to_bytes(_LENGTH_BYTES))
+    pipe.write(message)
+    pipe.flush()
+
+
+def receive(pipe: IO[bytes]) -> bytes:
+    def exactly(size: int) -> bytes:
+        if len(data := pipe.read(size)) < size:
+            raise EOFError
+        return data
+
+    return exactly(int.from_bytes(exactly(_LENGTH_BYTES)))
+
+
+def serve(preload: str) -> None:
+    """Answer calls from standard input on standard output, until the parent closes them or dies."""
+    requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    # What a task reads or prints must stay out of the messages.
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)
+    sys.stdout = sys.stderr
+    calls: SimpleQueue[bytes] = SimpleQueue()
+
+    def listen() -> None:
+        try:
+            while True:
+                calls.put(receive(requests))
+        finally:
+            os._exit(0)  # even in the middle of a task, and even if the parent was killed outright
+
+    threading.Thread(target=listen, daemon=True).start()
+    if preload:
+        import_module(preload)
+    try:
+        replies.write(READY)
+        replies.flush()
+        while True:
+            send(replies, answer(calls.get()))
+    except OSError:
+        os._exit(0)
