@@ -1,0 +1,92 @@
+"""Reports as one HTML file: text is escaped, figures are inlined, and the page asks for nothing else.
+
+page("Title", [Tiles([Tile("12", "trees")]), Heading("Map"), Picture(figure, "What it shows")])
+"""
+
+import base64
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from matplotlib.figure import Figure
+
+from hlb_abm import __version__
+from hlb_abm.report.style import png_bytes
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    text: str
+
+
+@dataclass(frozen=True)
+class Caution:
+    text: str
+
+
+@dataclass(frozen=True)
+class Bullets:
+    items: Sequence[str]
+
+
+@dataclass(frozen=True)
+class Tile:
+    value: str
+    label: str
+    detail: str = ""
+
+
+@dataclass(frozen=True)
+class Tiles:
+    """The headline figures, side by side."""
+
+    tiles: Sequence[Tile]
+
+
+@dataclass(frozen=True)
+class Picture:
+    figure: Figure
+    caption: str
+
+    @property
+    def address(self) -> str:
+        return "data:image/png;base64," + base64.b64encode(png_bytes(self.figure)).decode()
+
+
+@dataclass(frozen=True)
+class Table:
+    """Cells are shown as they are given. The first `text_columns` are set left, and the rest right."""
+
+    headers: Sequence[str]
+    rows: Sequence[Sequence[object]]
+    text_columns: int = 1
+
+
+@dataclass(frozen=True)
+class Folded:
+    """Detail that stays closed until the reader opens it."""
+
+    title: str
+    blocks: Sequence["Block"]
+
+
+Block = Heading | Paragraph | Caution | Bullets | Tiles | Picture | Table | Folded
+
+
+def page(title: str, blocks: Iterable[Block], subtitle: str = "", language: str = "en") -> str:
+    environment = Environment(
+        loader=PackageLoader("hlb_abm.report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters["kind"] = lambda block: type(block).__name__
+    return environment.get_template("page.html").render(
+        title=title, subtitle=subtitle, blocks=blocks, language=language, version=__version__
+    )

@@ -1,0 +1,6 @@
+"""From a survey of symptoms to the hidden infections and the next years. docs/forecast.md has the method."""
+
+from hlb_abm.studies.forecast.result import Forecast
+from hlb_abm.studies.forecast.storage import load_forecast, save_forecast
+
+__all__ = ["Forecast", "load_forecast", "save_forecast"]

@@ -1,0 +1,82 @@
+"""The scenario of a surveyed orchard."""
+
+import datetime
+from typing import Any
+
+import numpy as np
+
+from hlb_abm.errors import InputError
+from hlb_abm.files.orchard_map import CITRUS, NO_PLANT, OrchardMap, map_text
+from hlb_abm.files.survey import Survey
+from hlb_abm.scenario import Scenario
+from hlb_abm.scenario.calendar import check_calendar
+from hlb_abm.scenario.layout import parsed_map
+from hlb_abm.scenario.measures import LONGEST_RUN_DAYS
+from hlb_abm.world.trees import DAYS_PER_YEAR
+
+# What differs from one state of a forecast to the next.
+FITTED_KEYS = (
+    "transmission.inoculation_nymph_acquired",
+    "transmission.inoculation_adult_acquired",
+    "flight.long_share",
+    "outside.arrivals_per_day",
+    "outside.infective_share",
+)
+NO_REMOVALS = {"roguing.interval_days": 0, "clearing.interval_days": 0, "replanting.interval_days": 0}
+_RESIDENTS_PER_PLACE = 0.75
+
+
+def surveyed_scenario(survey: Survey, biology: Scenario, years: int) -> Scenario:
+    """The biology on the survey's map, from the day of the last survey, with psyllids on every tree."""
+    try:
+        check_calendar(biology.season, biology.weather, LONGEST_RUN_DAYS)
+    except InputError:
+        raise InputError(
+            "weather.file: a forecast runs for years before and after the survey, and the series does not "
+            "cover whole years, so it cannot repeat. Give whole years, or weather.monthly_c."
+        ) from None
+    residents = biology.start.adults_per_host or round(_RESIDENTS_PER_PLACE * biology.host.capacity_mean)
+    settings = {
+        "days": years * DAYS_PER_YEAR,
+        "replicates": 1,
+        "engine": "fast",
+        "murraya.share": 0,
+        "season.start_date": survey.dates[-1] + datetime.timedelta(1),
+        "start.arrival": "none",
+        "start.infected_trees": 0,
+        "start.adults_per_host": residents,
+    }
+    return biology.with_settings(settings | _map_settings(survey, biology))
+
+
+def keeps_its_map(survey: Survey, biology: Scenario) -> bool:
+    orchard = biology.orchard
+    return bool(orchard.map) and (orchard.rows, orchard.columns) == survey.status.shape[1:]
+
+
+def _map_settings(survey: Survey, biology: Scenario) -> dict[str, Any]:
+    """The survey says where the citrus is. A map of the same size adds ages, blocks, roads and murraya."""
+    citrus = survey.status.any(axis=0)
+    if keeps_its_map(survey, biology):
+        drawn = parsed_map(biology.orchard.map)
+    else:
+        drawn = OrchardMap(
+            np.zeros(citrus.shape, np.int8), np.full(citrus.shape, np.nan), np.full(citrus.shape, -1)
+        )
+    kind = np.where(citrus, CITRUS, np.where(drawn.kind == CITRUS, NO_PLANT, drawn.kind)).astype(np.int8)
+    plain = citrus.all() and not keeps_its_map(survey, biology)
+    text = "" if plain else map_text(OrchardMap(kind, drawn.age_years, drawn.block, drawn.block_names))
+    return {"orchard.rows": citrus.shape[0], "orchard.columns": citrus.shape[1], "orchard.map": text}
+
+
+def with_infective_arrivals(scenario: Scenario, infective_per_day: float) -> dict[str, float]:
+    """Settings that bring so many infective adults a day, beside the scenario's clean ones."""
+    outside = scenario.outside
+    clean_per_day = outside.arrivals_per_day * (1 - outside.infective_share)
+    # More than one a tree would change the number of psyllids, and not only the infection that they carry.
+    infective_per_day = min(infective_per_day, scenario.orchard.rows * scenario.orchard.columns)
+    total = clean_per_day + infective_per_day
+    return {
+        "outside.arrivals_per_day": min(total, 100_000),
+        "outside.infective_share": infective_per_day / total if total else outside.infective_share,
+    }
