@@ -1,0 +1,121 @@
+"""`hlb batch`: run a sweep."""
+
+import math
+import sys
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from hlb_abm.cli.options import Out, Overwrite, Replicates, Scheduler, Seed, Settings, Workers
+
+if TYPE_CHECKING:
+    from hlb_abm.studies.sweep import SweepResult
+
+_SWEEP = "A sweep file (TOML). By default, a built-in sweep of sprays and inspections."
+_MOST_ROWS = 40
+
+
+def command(
+    sweep: Annotated[str | None, typer.Argument(metavar="[SWEEP]", help=_SWEEP, show_default=False)] = None,
+    settings: Settings = None,
+    seed: Seed = None,
+    replicates: Replicates = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    out: Out = None,
+    overwrite: Overwrite = False,
+) -> None:
+    """Run a scenario over a grid or a sample of its keys. After any stop, the same command resumes.
+
+    A sweep file:
+
+    ```toml
+    scenario = "default"
+    replicates = 20
+    [set]
+    days = 720
+    [grid]
+    "roguing.interval_days" = [0, 180, 90, 30]
+    ```
+
+    Instead of `[grid]`, `[latin_hypercube]`, `[sobol]` or `[morris]` takes ranges, as `[LOW, HIGH]`.
+    """
+    from hlb_abm.cli.terminal import progress_bar
+    from hlb_abm.files.folder import write_atomically
+    from hlb_abm.files.toml import parse_settings
+    from hlb_abm.studies.sweep.reading import read_sweep
+    from hlb_abm.studies.sweep.running import claim_for, complete, runner_for
+
+    flags = {key: value for key, value in (("seed", seed), ("replicates", replicates)) if value is not None}
+    resolved = read_sweep(sweep, parse_settings(settings or ()) | flags)
+    with runner_for(resolved, workers, scheduler) as runner, claim_for(resolved, out, overwrite) as claim:
+        print(
+            f"Sweeping {', '.join(resolved.keys)}: {resolved.point_count:,} × "
+            f"{resolved.scenario.replicates:,} (points × replicates), into {claim.path}",
+            flush=True,
+        )
+        try:
+            with progress_bar("Runs") as progress:
+                result = complete(resolved, runner, claim, (), progress)
+            runner.close()
+
+            from hlb_abm.report.style import png_bytes
+            from hlb_abm.report.sweep import sweep_figures
+
+            for name, figure in sweep_figures(result).items():
+                write_atomically(claim.path / f"{name}.png", png_bytes(figure))
+            if not result.failed_runs:
+                claim.finish()
+        except (KeyboardInterrupt, OSError):
+            print(
+                f"Stopped. {claim.path} keeps the finished runs; the same command resumes.", file=sys.stderr
+            )
+            raise
+    _summarise(result, resolved.outcomes, sampled=resolved.design is not None)
+    for warning in result.warnings:
+        print(f"Warning: {warning}", file=sys.stderr)
+    print(f"Results are in {claim.path}")
+    if result.failed_runs:
+        print("The same command tries the failed runs again.", file=sys.stderr)
+        raise typer.Exit(1)
+
+
+def _number(value: float) -> str:
+    if math.isnan(value):
+        return "never"
+    return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
+
+
+def _summarise(result: "SweepResult", outcomes: tuple[str, ...], sampled: bool) -> None:
+    from hlb_abm.cli.terminal import print_table
+
+    points = result.points
+    if points.empty:
+        return
+    print()
+    if result.sensitivity is not None:
+        for outcome, table in result.sensitivity.groupby("outcome", sort=False):
+            texts = table.assign(text=[_index_text(row) for row in table.to_dict("records")])
+            texts = texts.pivot(index="key", columns="index", values="text")
+            texts = texts.loc[result.keys, table["index"].unique()]
+            print_table([outcome, *texts], texts.itertuples())
+            print()
+    elif sampled or len(points) > _MOST_ROWS:
+        spread = points[list(outcomes)].fillna(math.inf).quantile([0, 0.5, 1], interpolation="nearest")
+        rows = [[name, *map(_number, spread[name].replace(math.inf, math.nan))] for name in outcomes]
+        print_table(["over the points", "lowest", "median", "highest"], rows)
+        print()
+    else:
+        rows = [
+            [*(str(row[key])[:40] for key in result.keys), *(_number(row[name]) for name in outcomes)]
+            for row in points.to_dict("records")
+        ]
+        # Broken at the dots and underscores, the headings fit a terminal of 80 columns.
+        print_table([name.replace(".", ".\n").replace("_", " ") for name in (*result.keys, *outcomes)], rows)
+        print("\nMeans over the replicates. A day is the median: never, if half the runs did not reach it.")
+
+
+def _index_text(row: dict[Any, Any]) -> str:
+    show = "{:.2f}".format if row["index"] in ("first_order", "total") else _number
+    interval = "" if math.isnan(row["low"]) else f" ({show(row['low'])} to {show(row['high'])})"
+    return show(row["estimate"]) + interval

@@ -1,0 +1,102 @@
+"""The tables of a sweep, fresh or from its folder."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from hlb_abm.errors import InputError
+from hlb_abm.files.folder import read_manifest
+from hlb_abm.files.resumable import read_journal
+from hlb_abm.studies.sweep.outcomes import TITLES, is_day, typical
+from hlb_abm.studies.sweep.reading import read_sweep
+from hlb_abm.studies.sweep.rows import JOURNAL, Row, Rows
+from hlb_abm.studies.sweep.sensitivity import analyse
+from hlb_abm.studies.sweep.sweep import Sweep
+
+KIND = "batch"
+SWEEP_FILE = "sweep.toml"
+
+
+class SweepResult:
+    """`summary` has a row a run, `points` a row a point, and `sensitivity` the Sobol or Morris indices."""
+
+    def __init__(self, sweep: Sweep, runs: pd.DataFrame, folder: Path | None) -> None:
+        if runs.columns.empty:
+            runs = pd.DataFrame(columns=[*sweep.keys, "replicate", "seed"], index=pd.Index([], dtype="int64"))
+        self.scenario, self.keys, self.folder = sweep.scenario, sweep.keys, folder
+        self.summary = runs.reset_index(drop=True)
+        self.failed_runs = int(runs["error"].notna().sum()) if "error" in runs else 0
+        self._sweep = sweep
+        # The runs that have outcomes, indexed by their point.
+        self._good = runs[runs["error"].isna()] if self.failed_runs else runs
+        self._good = self._good.set_axis(
+            pd.Index(self._good.index // sweep.scenario.replicates, name="point")
+        )
+
+    def __repr__(self) -> str:
+        return f"<SweepResult: {len(self.summary):,} runs over {', '.join(self.keys)}>"
+
+    @cached_property
+    def points(self) -> pd.DataFrame:
+        """Means over the replicates. Of a day: the median, and the share of runs that reached it."""
+        runs = self._good.reset_index()
+        by_point = runs.groupby("point")
+        columns = {key: by_point[key].first() for key in self.keys} | {"runs": by_point.size()}
+        for outcome in (name for name in TITLES if name in runs):
+            columns[outcome] = typical(runs, outcome, runs["point"]).replace(np.inf, np.nan)
+            if is_day(outcome):
+                columns[f"{outcome}_reached"] = by_point[outcome].count() / columns["runs"]
+        return pd.DataFrame(columns).reset_index(drop=True)
+
+    @cached_property
+    def _analysis(self) -> tuple[pd.DataFrame | None, list[str]]:
+        design = self._sweep.design
+        if design is None or design.method == "latin_hypercube":
+            return None, []
+        return analyse(self._good, design, self._sweep.outcomes, self.scenario)
+
+    @property
+    def sensitivity(self) -> pd.DataFrame | None:
+        return self._analysis[0]
+
+    @property
+    def warnings(self) -> list[str]:
+        """What a reader of these tables must know: failed or missing runs, and doubtful indices."""
+        warnings, total = [], self._sweep.run_count
+        if self.failed_runs:
+            warnings.append(
+                f"{self.failed_runs:,} of {total:,} runs failed, and are left out of the means. The column "
+                f"`error` of the summary says why; the first is: {self.summary['error'].dropna().iloc[0]}"
+            )
+        if len(self.summary) < total:
+            warnings.append(f"The sweep is unfinished: it has {len(self.summary):,} of {total:,} runs.")
+        return warnings + self._analysis[1]
+
+
+def stored_rows(folder: Path, sweep: Sweep) -> Iterator[Row]:
+    total = sweep.run_count
+    for row in read_journal(folder / JOURNAL):
+        if isinstance(row.get("run"), int) and 0 <= row["run"] < total:
+            yield row
+
+
+def load_sweep_result(folder: str | Path) -> SweepResult:
+    """Read back what `hlb batch` or `run_sweep` wrote, finished or not."""
+    folder = Path(folder)
+    manifest = read_manifest(folder)
+    if manifest["kind"] != KIND:
+        raise InputError(f"{folder} holds the results of `hlb {manifest['kind']}`, not of `hlb batch`.")
+    sweep = read_sweep(folder / SWEEP_FILE)
+    runs = Rows(stored_rows(folder, sweep)).table()
+    if manifest.get("runs") != sweep.run_count or (len(runs) and not set(sweep.keys) <= set(runs)):
+        raise InputError(
+            f"{folder / SWEEP_FILE} has been edited since these runs. Undo that, or run it anew."
+        )
+    if manifest.get("finished") and len(runs) < sweep.run_count:
+        raise InputError(
+            f"{folder / JOURNAL} is missing or damaged. Read summary.csv, or run {SWEEP_FILE} again."
+        )
+    return SweepResult(sweep, runs, folder)

@@ -1,0 +1,92 @@
+"""Sobol and Morris indices through SALib, with what makes them doubtful."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+
+from hlb_abm.scenario import Scenario
+from hlb_abm.studies.sweep.design import Design, unit_problem
+from hlb_abm.studies.sweep.outcomes import is_day
+
+COLUMNS = ["outcome", "key", "index", "estimate", "low", "high", "converged"]
+SOBOL_HALF_WIDTH = 0.1
+MORRIS_HALF_WIDTH = 0.25  # as a share of the largest μ*
+LUCK_SHARE = 0.1
+_FEWEST_SAMPLES = {"sobol": 32, "morris": 10}  # with fewer, the bootstrap itself cannot be trusted
+_RESAMPLES = 200
+
+
+def indices(design: Design, inputs: np.ndarray, outputs: np.ndarray) -> pd.DataFrame:
+    """The indices of one output at the design's points, with 95% bootstrap intervals."""
+    problem = unit_problem(list(design.ranges))
+    if design.method == "sobol":
+        from SALib.analyze import sobol
+
+        found = sobol.analyze(problem, outputs, calc_second_order=False, num_resamples=_RESAMPLES, seed=1)
+        columns = {"first_order": (found["S1"], found["S1_conf"]), "total": (found["ST"], found["ST_conf"])}
+        converged = max(*found["S1_conf"], *found["ST_conf"]) <= SOBOL_HALF_WIDTH
+    else:
+        from SALib.analyze import morris
+
+        # SALib takes only the direction of each step from the inputs, so they need no scaling.
+        found = morris.analyze(problem, inputs, outputs, _RESAMPLES, num_levels=design.levels, seed=1)
+        columns = {"mu_star": (found["mu_star"], found["mu_star_conf"])}
+        columns |= {name: (found[name], np.nan) for name in ("mu", "sigma")}
+        converged = max(found["mu_star_conf"]) <= MORRIS_HALF_WIDTH * max(found["mu_star"])
+    enough = len(outputs) // design.points_per_sample >= _FEWEST_SAMPLES[design.method]
+    tables = []
+    for name, pair in columns.items():
+        estimate, half_width = (np.asarray(values, float) for values in pair)
+        interval = {"estimate": estimate, "low": estimate - half_width, "high": estimate + half_width}
+        tables.append(pd.DataFrame({"key": problem["names"], "index": name, **interval}))
+    return pd.concat(tables, ignore_index=True).assign(converged=bool(converged and enough))
+
+
+def analyse(
+    runs: pd.DataFrame, design: Design, outcomes: Iterable[str], scenario: Scenario
+) -> tuple[pd.DataFrame, list[str]]:
+    """The indices of each outcome's mean over the replicates, and warnings. `runs` is indexed by point."""
+    size = "samples" if design.method == "sobol" else "trajectories"
+    tables, warnings = [], []
+    # A sample's points are compared with one another, so one gap spoils the whole sample.
+    sample = np.asarray(runs.index) // design.points_per_sample
+    whole = np.bincount(sample, minlength=design.samples) == design.points_per_sample * scenario.replicates
+    runs = runs[whole[sample]]
+    if whole.sum() < 2:
+        return pd.DataFrame(columns=COLUMNS), [f"There are no indices: too few {size} have all their runs."]
+    if not whole.all():
+        warnings.append(f"The indices leave out {(~whole).sum()} of {len(whole)} {size}, which lack runs.")
+    if scenario.replicates == 1:
+        warnings.append(
+            "With one replicate, luck cannot be told from the effect of a key. Raise `replicates`."
+        )
+    inputs = runs[list(design.ranges)].groupby("point").first().to_numpy(float)
+
+    for outcome in outcomes:
+        values = runs[outcome].astype(float)
+        if missing := int(values.isna().sum()):
+            share = f"{missing:,} of {len(values):,} runs"
+            if not is_day(outcome) or missing == len(values):
+                warnings.append(f"{outcome} has no indices: it never came in {share}.")
+                continue
+            warnings.append(f"{outcome} never came in {share}. For its indices they count as the last day.")
+            values = values.where(values.notna(), np.asarray(runs.get("days", scenario.days), float))
+        means = values.groupby("point").mean().to_numpy()
+        # Sobol's variance is that of the first and last point of each sample.
+        step = design.points_per_sample
+        spread = np.r_[means[::step], means[step - 1 :: step]] if design.method == "sobol" else means
+        if np.ptp(spread) <= 1e-12 * np.abs(spread).max():
+            warnings.append(f"{outcome} has no indices: it does not vary over these ranges.")
+            continue
+        table = indices(design, inputs, means).assign(outcome=outcome)
+        tables.append(table[COLUMNS])
+        if not table["converged"].all():
+            warnings.append(f"The indices of {outcome} have not converged. Raise `{size}`.")
+        luck = values.groupby("point").var().mean() / scenario.replicates / means.var()
+        if luck > LUCK_SHARE:
+            warnings.append(
+                f"Luck makes about {min(luck, 1):.0%} of the variance of {outcome}, and makes every key "
+                "seem to matter more than it does. Raise `replicates`."
+            )
+    return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame(columns=COLUMNS), warnings
