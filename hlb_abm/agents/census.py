@@ -72,14 +72,23 @@ class AgentCensus:
         young = self._count(lambda host: len(self._nymphs_on(host, old=False)))
         return young, self._count(lambda host: len(self._nymphs_on(host, old=True)))
 
-    def kill_adults(self, chances: np.ndarray, key: int) -> int:
-        draw, chance = random.Random(key).random, chances.tolist()
-        killed = [adult for adult in self.model.adults if draw() < chance[adult.host.cell]]
-        for adult in killed:
+    def kill(self, adults: np.ndarray, young: np.ndarray, old: np.ndarray, key: int) -> tuple[int, int]:
+        draw = random.Random(key).random
+        dead_adults = [adult for adult in self.model.adults if draw() < adults[adult.host.cell]]
+        dead_nymphs = [
+            nymph
+            for cell, host in self.model.hosts.items()
+            for chances, is_old in ((young, False), (old, True))
+            for nymph in self._nymphs_on(host, is_old)
+            if draw() < chances[cell]
+        ]
+        for adult in dead_adults:
             adult.vanish(None)
-        return len(killed)
+        for nymph in dead_nymphs:
+            nymph.vanish(None)
+        return len(dead_adults), len(dead_nymphs)
 
-    def kill_nymphs(self, young: np.ndarray, old: np.ndarray, key: int) -> None:
+    def take_nymphs(self, young: np.ndarray, old: np.ndarray, key: int) -> None:
         sample = random.Random(key).sample
         for counts, is_old in ((young, False), (old, True)):
             for cell in np.flatnonzero(counts).tolist():

@@ -9,6 +9,7 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.extending import intrinsic
 
 from hlb_abm.fast.compilation import inlined
@@ -78,6 +79,21 @@ def _comparison(lanes: int) -> Any:
 # It always reads 64 entries, so arrays end in padding and callers mask off the slots that are not theirs.
 slots_within = _comparison(WORD)
 sixteen_within = _comparison(16)
+
+
+@intrinsic
+def prefetch(typing: Any, array: Any, index: Any) -> Any:
+    """Ask for an entry's cache line ahead of its use. An index outside the array does no harm."""
+
+    def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        byte_pointer, word = ir.IntType(8).as_pointer(), ir.IntType(32)
+        kind = ir.FunctionType(ir.VoidType(), [byte_pointer, word, word, word])
+        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        address = builder.gep(context.make_array(array)(context, builder, values[0]).data, [values[1]])
+        builder.call(function, [builder.bitcast(address, byte_pointer), word(0), word(3), word(1)])
+        return context.get_dummy_value()
+
+    return types.void(array, types.int64), build
 
 
 @inlined

@@ -10,6 +10,7 @@ from hlb_abm.fast.compilation import inlined, kernel
 from hlb_abm.fast.draws import binomial, poisson_up_to, stream
 from hlb_abm.fast.flights import land, land_crowded_out, launch
 from hlb_abm.fast.hosts import day_key, hosts_phase
+from hlb_abm.fast.lookahead import HOSTS_AHEAD, fetch_adults, fetch_nymphs
 from hlb_abm.fast.state import (
     ADULTS,
     DONE,
@@ -73,6 +74,8 @@ def _insects_phase(
         while occupied:
             host = group + lowest_bit(occupied)
             occupied = without_lowest_bit(occupied)
+            fetch_adults(population, host + HOSTS_AHEAD)
+            fetch_nymphs(population, host + HOSTS_AHEAD)
             room = hosts.room[host]
             before = min(population.adult_count[host], room)
             shortage = _shortage(

@@ -4,7 +4,7 @@ import numpy as np
 
 from hlb_abm.fast import records
 from hlb_abm.fast.adults import take_out
-from hlb_abm.fast.bits import WORD, count_bits, first_bits, lowest_bit, nth_bit, slots_equal
+from hlb_abm.fast.bits import WORD, count_bits, first_bits, lowest_bit, nth_bit, slots_equal, widened
 from hlb_abm.fast.compilation import inlined, kernel
 from hlb_abm.fast.draws import below, binomial, stream
 from hlb_abm.fast.state import Population
@@ -67,46 +67,72 @@ def _count_old(population: Population, host: int, last_old_day: int) -> int:
 
 
 @kernel
-def count_old_nymphs(population: Population, last_old_day: int, counts: np.ndarray) -> None:
-    for host in range(len(counts)):
+def count_nymphs(population: Population, last_old_day: int, young: np.ndarray, old: np.ndarray) -> None:
+    for host in range(len(old)):
         if population.nymph_count[host]:
-            counts[host] = _count_old(population, host, last_old_day)
+            old[host] = _count_old(population, host, last_old_day)
+            young[host] = population.nymph_count[host] - old[host]
+
+
+@inlined
+def _take_nymphs(
+    state: int, population: Population, host: int, last_old_day: int, old: bool, present: int, taken: int
+) -> int:
+    for left in range(present, max(present - taken, 0), -1):
+        state, rank = below(state, left)
+        word = host * population.nymph_words
+        candidates = _age_class(population, word, last_old_day, old)
+        while rank >= count_bits(candidates):
+            rank -= count_bits(candidates)
+            word += 1
+            candidates = _age_class(population, word, last_old_day, old)
+        population.nymph_bits[word] ^= 1 << nth_bit(candidates, rank)
+        population.nymph_count[host] -= 1
+    return state
 
 
 @kernel
-def kill_adults(population: Population, chances: np.ndarray, key: int) -> int:
-    total = 0
-    for host, chance in enumerate(chances):
-        count = population.adult_count[host]
-        if count and chance > 0:
-            state, killed = binomial(stream(key, host), count, chance)
-            take_out(state, population, host, count, killed)
-            population.adult_count[host] = count - killed
-            total += killed
-    return total
-
-
-@kernel
-def kill_nymphs(
+def take_nymphs(
     population: Population, young: np.ndarray, old: np.ndarray, last_old_day: int, key: int
 ) -> None:
     for host in range(len(young)):
-        if young[host] + old[host] == 0:
-            continue
-        state = stream(key, host)
-        old_count = _count_old(population, host, last_old_day)
-        classes = (
-            (False, young[host], population.nymph_count[host] - old_count),
-            (True, old[host], old_count),
+        if young[host] + old[host]:
+            old_count = _count_old(population, host, last_old_day)
+            young_count = population.nymph_count[host] - old_count
+            state = _take_nymphs(
+                stream(key, host), population, host, last_old_day, False, young_count, young[host]
+            )
+            _take_nymphs(state, population, host, last_old_day, True, old_count, old[host])
+
+
+@kernel
+def kill(
+    population: Population,
+    adults: np.ndarray,
+    young: np.ndarray,
+    old: np.ndarray,
+    last_old_day: int,
+    key: int,
+) -> tuple[int, int]:
+    all_adults = all_nymphs = 0
+    for host in range(len(adults)):
+        adult_count, nymph_count = (
+            widened(population.adult_count[host]),
+            widened(population.nymph_count[host]),
         )
-        for is_old, killed, present in classes:
-            for left in range(present, max(present - killed, 0), -1):
-                state, rank = below(state, left)
-                word = host * population.nymph_words
-                candidates = _age_class(population, word, last_old_day, is_old)
-                while rank >= count_bits(candidates):
-                    rank -= count_bits(candidates)
-                    word += 1
-                    candidates = _age_class(population, word, last_old_day, is_old)
-                population.nymph_bits[word] ^= 1 << nth_bit(candidates, rank)
-                population.nymph_count[host] -= 1
+        if adults[host] + young[host] + old[host] == 0 or adult_count + nymph_count == 0:
+            continue
+        state, killed = binomial(stream(key, host), adult_count, adults[host])
+        state, _ = take_out(state, population, host, adult_count, killed)
+        population.adult_count[host] -= killed
+        all_adults += killed
+        if nymph_count:
+            old_count = _count_old(population, host, last_old_day)
+            for is_old, present, chance in (
+                (False, nymph_count - old_count, young[host]),
+                (True, old_count, old[host]),
+            ):
+                state, killed = binomial(state, present, chance)
+                state = _take_nymphs(state, population, host, last_old_day, is_old, present, killed)
+                all_nymphs += killed
+    return all_adults, all_nymphs

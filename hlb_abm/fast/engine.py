@@ -195,15 +195,15 @@ class FastEngine:
         return today - int(self.world.rates.old_age_days[today])
 
     def count_nymphs(self) -> tuple[np.ndarray, np.ndarray]:
-        old = np.zeros(self._cells, np.int32)
-        edits.count_old_nymphs(self._population, self._last_old_day(), old)
-        return self._population.nymph_count[: self._cells] - old, old
+        young, old = np.zeros(self._cells, np.int32), np.zeros(self._cells, np.int32)
+        edits.count_nymphs(self._population, self._last_old_day(), young, old)
+        return young, old
 
-    def kill_adults(self, chances: np.ndarray, key: int) -> int:
-        return edits.kill_adults(self._population, chances, key)
+    def kill(self, adults: np.ndarray, young: np.ndarray, old: np.ndarray, key: int) -> tuple[int, int]:
+        return edits.kill(self._population, adults, young, old, self._last_old_day(), key)
 
-    def kill_nymphs(self, young: np.ndarray, old: np.ndarray, key: int) -> None:
-        edits.kill_nymphs(self._population, young, old, self._last_old_day(), key)
+    def take_nymphs(self, young: np.ndarray, old: np.ndarray, key: int) -> None:
+        edits.take_nymphs(self._population, young, old, self._last_old_day(), key)
 
     def hosts_removed(self, cells: np.ndarray) -> None:
         population = self._population

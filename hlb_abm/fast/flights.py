@@ -5,6 +5,7 @@ import numpy as np
 from hlb_abm.fast.bits import product_high, shift_right, widened
 from hlb_abm.fast.compilation import inlined, rarely_run
 from hlb_abm.fast.draws import CERTAIN, below, from_alias, random_bits, stream, tabled_binomial, uniform
+from hlb_abm.fast.lookahead import fetch_landing_place
 from hlb_abm.fast.state import DONE, LONG_FLIGHT, NEEDS_ADULT_SLOTS, Airspace, Biology, Hosts, Population
 
 _TRIES_PER_FLIGHT = 40
@@ -96,7 +97,9 @@ def land_crowded_out(population: Population, hosts: Hosts, key: int, first_host:
     """
     for part in range(len(population.sent)):
         start = part * population.outbox_slots
-        for index in range(start, start + population.sent[part]):
+        end = start + population.sent[part]
+        for index in range(start, end):
+            fetch_landing_place(population, index, end)
             flight = population.outbox[np.uint64(index)]
             host = shift_right(flight, 32)
             if first_host <= host < last_host:
@@ -113,9 +116,11 @@ def land(population: Population, first_host: int, last_host: int, resume: int) -
     """Every thread reads all outboxes in the same order, so a host's list does not depend on the threads."""
     for part in range(len(population.sent)):
         start = part * population.outbox_slots
+        end = start + population.sent[part]
         skipped = min(resume, population.sent[part])
         resume -= skipped
-        for index in range(start + skipped, start + population.sent[part]):
+        for index in range(start + skipped, end):
+            fetch_landing_place(population, index, end)
             flight = population.outbox[np.uint64(index)]
             host = shift_right(flight, 32)
             if first_host <= host < last_host:

@@ -5,6 +5,7 @@ from hlb_abm.fast.bits import WORD, count_bits, first_bits, lowest_bit, slots_eq
 from hlb_abm.fast.compilation import inlined
 from hlb_abm.fast.draws import below, stream, uniform
 from hlb_abm.fast.flights import launch
+from hlb_abm.fast.lookahead import fetch_adults
 from hlb_abm.fast.state import (
     CROWDING,
     DONE,
@@ -45,6 +46,19 @@ def _infect(population: Population, hosts: Hosts, biology: Biology, host: int, d
 
 
 @inlined
+def _fetch_group(population: Population, hosts: Hosts, first_host: int, last_host: int) -> None:
+    if first_host < last_host:
+        occupied = ~slots_equal(population.adult_count, first_host, -1, 0) & first_bits(
+            last_host - first_host
+        )
+        while occupied:
+            host = first_host + lowest_bit(occupied)
+            occupied = without_lowest_bit(occupied)
+            if (hosts.infection_day[host] == NEVER) | (population.adult_count[host] > hosts.room[host]):
+                fetch_adults(population, host)
+
+
+@inlined
 def hosts_phase(
     population: Population,
     hosts: Hosts,
@@ -61,6 +75,7 @@ def hosts_phase(
     sent = outbox_start + population.sent[part]
     for group in range(first_host, last_host, WORD):
         occupied = ~slots_equal(population.adult_count, group, -1, 0) & first_bits(last_host - group)
+        _fetch_group(population, hosts, group + WORD, min(group + 2 * WORD, last_host))
         while occupied:
             host = group + lowest_bit(occupied)
             occupied = without_lowest_bit(occupied)

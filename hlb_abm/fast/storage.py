@@ -25,7 +25,7 @@ def nymph_words_for(nymphs: int) -> int:
 def new_population(
     cells: int, largest_capacity: int, most_nymphs: int, flights_per_part: int, parts: int
 ) -> Population:
-    adult_slots = adult_slots_for(1.25 * largest_capacity + 8)
+    adult_slots = adult_slots_for(largest_capacity + 4)
     nymph_words = nymph_words_for(min(most_nymphs, _FIRST_NYMPH_SLOTS))
     return Population(
         adults=aligned_zeros(cells * adult_slots + WORD, np.uint32),

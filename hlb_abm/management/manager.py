@@ -7,6 +7,7 @@ from numbers import Number
 import numpy as np
 
 from hlb_abm.errors import InputError
+from hlb_abm.fast.per_host import total
 from hlb_abm.management.arrivals import Arrivals
 from hlb_abm.management.clearing import Clearing
 from hlb_abm.management.insecticide import Insecticide
@@ -64,7 +65,7 @@ class Manager:
                 due[name] = measure.next_day(day + 1)
             elif due[name] <= day:
                 due[name] = next_day
-        self._world.ledger[day, Ledger.wasps] = orchard.wasps.sum()
+        self._world.ledger[day, Ledger.wasps] = total(orchard.wasps)
         return max(min(due.values()), day + 1)
 
     def checkpoint(self) -> dict[str, np.ndarray]:

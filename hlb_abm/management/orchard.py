@@ -1,11 +1,13 @@
 """The orchard as a measure sees it and acts on it, whichever engine runs."""
 
+from functools import reduce
 from itertools import count
+from operator import mul
 
 import numpy as np
 
 from hlb_abm.errors import InputError
-from hlb_abm.fast.thinning import thin
+from hlb_abm.fast.per_host import all_within, thin
 from hlb_abm.world.insects import Ledger
 from hlb_abm.world.trees import DAYS_PER_YEAR, NEVER
 from hlb_abm.world.world import Engine, World
@@ -127,11 +129,14 @@ class Orchard:
             chosen[hosts] = True
         return np.flatnonzero(chosen & eligible)
 
-    def _per_host(self, name: str, values: PerHost, most: float = 1) -> np.ndarray:
-        per_host = np.empty(self._cell_count)
-        per_host[:] = np.ravel(values)
-        if not (per_host.min() >= 0 and per_host.max() <= most):
-            raise InputError(f"{self._actor}: {name} must be from 0 to {most} on every host.")
+    def _per_host(self, name: str, values: PerHost, most: float = 1.0) -> np.ndarray:
+        per_host = np.asarray(values, float).ravel()
+        if len(per_host) == 1:
+            per_host = per_host.repeat(self._cell_count)
+        if len(per_host) != self._cell_count or not all_within(per_host, most):
+            raise InputError(
+                f"{self._actor}: {name} must be one number, or one for each cell, from 0 to {most:g}."
+            )
         return per_host
 
     def remove(self, hosts: np.ndarray) -> None:
@@ -160,28 +165,19 @@ class Orchard:
             self._engine.hosts_changed(cells)
 
     def kill(
-        self,
-        adults: PerHost | None = None,
-        young_nymphs: PerHost | None = None,
-        old_nymphs: PerHost | None = None,
-        wasps: PerHost | None = None,
+        self, adults: PerHost = 0, young_nymphs: PerHost = 0, old_nymphs: PerHost = 0, wasps: PerHost = 0
     ) -> None:
         """Each insect dies now with the chance given for its kind and host."""
+        dead_adults, dead_nymphs = self._engine.kill(
+            self._per_host("adults", adults),
+            self._per_host("young_nymphs", young_nymphs),
+            self._per_host("old_nymphs", old_nymphs),
+            self._key(),
+        )
         ledger = self._world.ledger[self.day]
-        if adults is not None:
-            ledger[Ledger.adults_killed] += self._engine.kill_adults(
-                self._per_host("adults", adults), self._key()
-            )
-        if young_nymphs is not None or old_nymphs is not None:
-            young, old = (
-                thin(counts, self._per_host("nymphs", 0 if chances is None else chances), self._key())
-                for counts, chances in zip(self.nymphs, (young_nymphs, old_nymphs), strict=True)
-            )
-            if killed := young.sum() + old.sum():
-                self._engine.kill_nymphs(young, old, self._key())
-                ledger[Ledger.nymphs_killed] += killed
-        if wasps is not None and self.wasps.any():
-            self.wasps -= thin(self.wasps, self._per_host("wasps", wasps), self._key())
+        ledger[Ledger.adults_killed] += dead_adults
+        ledger[Ledger.nymphs_killed] += dead_nymphs
+        thin(self.wasps, self._per_host("wasps", wasps), self._key())
 
     def release_wasps(self, hosts: np.ndarray, wasps_per_host: float) -> None:
         cells = self._cells(hosts, self.standing)
@@ -203,17 +199,20 @@ class Orchard:
         given = {"attractiveness": attractiveness, "susceptibility": susceptibility, "take_off": take_off}
         for trait, values in given.items():
             if values is not None:
-                most = 1000 if trait == "attractiveness" else 1
-                self._effects[f"{trait}/{self._actor}"] = self._per_host(trait, values, most)
+                most = 1000.0 if trait == "attractiveness" else 1.0
+                per_host = self._per_host(trait, values, most)
+                # All are kept as multipliers: take-off multiplies the chance of staying.
+                self._effects[f"{trait}/{self._actor}"] = (
+                    1 - per_host if trait == "take_off" else per_host.copy()
+                )
                 self._combine_effects(trait)
 
     def _combine_effects(self, trait: str) -> None:
         world = self._world
-        effects = [self._effects[name] for name in sorted(self._effects) if name.startswith(trait)]
-        combined = np.ones(self._cell_count) if trait == "take_off" else world.untreated(trait)
-        for effect in effects:
-            combined *= 1 - effect if trait == "take_off" else effect
-        getattr(world, trait)[:] = 1 - combined if trait == "take_off" else combined
+        combined = reduce(
+            mul, [self._effects[name] for name in sorted(self._effects) if name.startswith(trait)]
+        )
+        getattr(world, trait)[:] = 1 - combined if trait == "take_off" else world.untreated(trait) * combined
         world.landscape_changes += trait == "attractiveness"
 
     def record(self, action: str, amount: float) -> None:

@@ -8,6 +8,7 @@ import numpy as np
 from hlb_abm.fast.bits import widened
 from hlb_abm.fast.compilation import inlined, kernel
 from hlb_abm.fast.draws import below, binomial, stream
+from hlb_abm.fast.per_host import total
 from hlb_abm.management.measure import Measure
 from hlb_abm.management.orchard import Orchard
 from hlb_abm.world.insects import Ledger
@@ -43,7 +44,7 @@ class Tamarixia(Measure):
         self.last_active_day = 0
 
     def next_day(self, day: int) -> int:
-        return day if day <= self.last_active_day or self._wasps.any() else NEVER
+        return day if day <= self.last_active_day or total(self._wasps) else NEVER
 
     def act(self, orchard: Orchard) -> None:
         day, wasps, settings = orchard.day, self._wasps, self._settings
@@ -55,7 +56,7 @@ class Tamarixia(Measure):
         taxis, streams = settings.movement == "taxis", self._world.streams
         eaten, parasitised, active = _live_a_day(
             wasps,
-            np.zeros_like(wasps),
+            np.zeros(len(wasps), np.int32),
             young,
             old,
             emerging,
@@ -67,7 +68,7 @@ class Tamarixia(Measure):
             streams.key("wasps", day),
         )
         if eaten or parasitised:
-            self._engine.kill_nymphs(young, old, streams.key("attacks", day))
+            self._engine.take_nymphs(young, old, streams.key("attacks", day))
             self._world.ledger[day, Ledger.nymphs_eaten] = eaten
             self._world.ledger[day, Ledger.nymphs_parasitised] = parasitised
         if active:

@@ -4,6 +4,8 @@ from hashlib import blake2b
 
 import numpy as np
 
+_GOLDEN_RATIO = 0x9E3779B97F4A7C15  # spreads consecutive days over all the bits
+
 
 def _digest(size_bytes: int, *parts: object) -> int:
     return int.from_bytes(blake2b("/".join(map(str, parts)).encode(), digest_size=size_bytes).digest())
@@ -19,11 +21,14 @@ def replicate_seed(seed: int, replicate: int) -> int:
 class Streams:
     def __init__(self, seed: int) -> None:
         self.seed = seed
+        self._keys: dict[str, int] = {}
         self._generators: dict[str, np.random.Generator] = {}
 
     def key(self, name: str, day: int = 0) -> int:
-        """A key for the compiled code's generator."""
-        return _digest(8, self.seed, name, day) >> 1
+        """A key for the compiled code's generator, which hashes it again."""
+        if name not in self._keys:
+            self._keys[name] = _digest(8, self.seed, name)
+        return (self._keys[name] + day * _GOLDEN_RATIO) % 2**63
 
     def generator(self, name: str, day: int = 0) -> np.random.Generator:
         """The stream at its start. Rewinding one generator is ten times quicker than making a new one."""

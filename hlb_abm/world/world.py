@@ -64,11 +64,11 @@ class Engine(Protocol):
     def count_nymphs(self) -> tuple[np.ndarray, np.ndarray]:
         """The young and the old on each host."""
 
-    def kill_adults(self, chances: np.ndarray, key: int) -> int:
-        """Kill each adult with its host's chance, and return how many died."""
+    def kill(self, adults: np.ndarray, young: np.ndarray, old: np.ndarray, key: int) -> tuple[int, int]:
+        """Kill each insect with the chance for its kind and host. Returns the adults and nymphs killed."""
 
-    def kill_nymphs(self, young: np.ndarray, old: np.ndarray, key: int) -> None:
-        """Kill so many on each host, chosen at random."""
+    def take_nymphs(self, young: np.ndarray, old: np.ndarray, key: int) -> None:
+        """Take so many from each host, chosen at random."""
 
     def hosts_removed(self, cells: np.ndarray) -> None: ...
     def hosts_changed(self, cells: np.ndarray) -> None:

@@ -1,0 +1,31 @@
+"""Fetch the insects of hosts a little ahead, so that an orchard too big for the cache is hardly slower."""
+
+import numpy as np
+
+from hlb_abm.fast.bits import WORD, prefetch, shift_right
+from hlb_abm.fast.compilation import inlined
+from hlb_abm.fast.state import Population
+
+HOSTS_AHEAD = 6  # less than the padding of the counts
+_FLIGHTS_AHEAD = 48
+
+
+@inlined
+def fetch_adults(population: Population, host: int) -> None:
+    start = host * population.adult_slots
+    for word in range(start, start + population.adult_count[np.uint64(host)], WORD):
+        for line in range(0, WORD, 16):
+            prefetch(population.adults, word + line)
+
+
+@inlined
+def fetch_nymphs(population: Population, host: int) -> None:
+    start = host * population.nymph_words * WORD
+    for line in range(0, 2 * WORD, 32):
+        prefetch(population.nymphs, start + line)
+
+
+@inlined
+def fetch_landing_place(population: Population, index: int, end: int) -> None:
+    host = shift_right(population.outbox[np.uint64(min(index + _FLIGHTS_AHEAD, end - 1))], 32)
+    prefetch(population.adults, host * population.adult_slots + population.adult_count[np.uint64(host)])
