@@ -1,0 +1,1 @@
+vuetifyThemes = { light: { primary: "#1f6b3f" } };

@@ -1,0 +1,51 @@
+<template>
+  <header class="hlb-header">
+    <h1><img src="/static/assets/favicon.svg" alt="" /><span>{{ labels.title }}</span></h1>
+    <nav role="tablist">
+      <button v-for="[name, title] in tabs" :key="name" role="tab" :aria-selected="String(name === chosen.tab)"
+        @click="choose({ name: 'tab', value: name })">{{ title }}</button>
+    </nav>
+    <button class="hlb-toggle" :aria-pressed="String(chosen.palette !== 'paper')" :title="labels.palette"
+      :aria-label="labels.palette"
+      @click="choose({ name: 'palette', value: chosen.palette === 'paper' ? 'colour-blind' : 'paper' })">
+      <v-icon small>mdi-palette</v-icon><span>{{ labels.palette }}</span>
+    </button>
+    <div>
+      <button v-for="[code, short, name] in [['en', 'EN', 'English'], ['pt-BR', 'PT', 'Português']]" :key="code"
+        class="hlb-toggle" :lang="code" :title="name" :aria-label="name"
+        :aria-pressed="String(code === chosen.language)"
+        @click="choose({ name: 'language', value: code })">{{ short }}</button>
+    </div>
+  </header>
+</template>
+
+<script>
+module.exports = {
+  mounted() {
+    document.documentElement.lang = this.chosen.language;
+    if (navigator.language.startsWith("pt")) this.choose({ name: "language", value: "pt-BR" });
+  },
+  watch: {
+    chosen() {
+      document.documentElement.lang = this.chosen.language;
+    },
+  },
+};
+</script>
+
+<style id="hlb-header">
+.hlb-header { display: flex; align-items: center; gap: 10px; padding: 0 16px; background: #173f2a; color: #fff; flex: none; }
+.hlb-header h1 { display: flex; align-items: center; gap: 10px; width: calc(var(--side) - 10px); flex: none; font-size: 18px; font-weight: 500; }
+.hlb-header h1 img { width: 26px; }
+.hlb-header nav { display: flex; flex: 1; overflow-x: auto; }
+.hlb-header nav button { height: 48px; padding: 0 14px; color: #c6dacd; font-size: 14.5px; white-space: nowrap; outline-offset: -3px; }
+.hlb-header nav button:hover { color: #fff; }
+.hlb-header nav [aria-selected="true"] { color: #fff; box-shadow: inset 0 -3px #f5a623; }
+.hlb-header > div { flex: none; }
+.hlb-header .hlb-toggle { display: inline-flex; align-items: center; gap: 6px; height: 30px; padding: 0 10px; border-radius: 6px; color: #c6dacd; white-space: nowrap; }
+.hlb-header .hlb-toggle .v-icon { color: inherit; }
+.hlb-header .hlb-toggle[aria-pressed="true"] { background: #ffffff2b; color: #fff; }
+@media (max-width: 1300px) { .hlb-header .hlb-toggle span { display: none; } }
+@media (max-width: 1100px) { .hlb-header h1 { width: auto; } }
+@media (max-width: 700px) { .hlb-header h1 span { display: none; } }
+</style>

@@ -1,0 +1,66 @@
+"""English and Brazilian Portuguese. The English text is the key; what has no translation stays English."""
+
+import math
+import re
+import tomllib
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+CATALOG_FOLDER = Path(__file__).with_name("portuguese")
+# In a message, these placeholders hold text that is translated in its turn. Others are copied.
+_NESTED = ("allowed", "cause", "cure", "words")
+
+
+def read_catalog(pattern: str = "*.toml") -> dict[str, str]:
+    texts = (path.read_text(encoding="utf-8") for path in sorted(CATALOG_FOLDER.glob(pattern)))
+    return {english: translated for text in texts for english, translated in tomllib.loads(text).items()}
+
+
+@dataclass(frozen=True, eq=False)
+class Language:
+    labels: dict[str, str]
+    messages: dict[str, str]  # with {placeholders}, and without their last full stop
+    decimal_comma: bool
+
+    def translate(self, text: str) -> str:
+        return self.labels.get(text, text)
+
+    @cached_property
+    def _patterns(self) -> list[tuple[re.Pattern[str], str]]:
+        """The longest first, since it is the most particular."""
+        return [
+            (re.compile(re.sub(r"\\{(\w+)\\}", r"(?P<\1>.+?)", re.escape(english)), re.S), translated)
+            for english, translated in sorted(self.messages.items(), key=lambda item: -len(item[0]))
+        ]
+
+    def message(self, text: str) -> str:
+        """Translate a message that already has its names and numbers in it."""
+        if text in self.labels or not self.messages:
+            return self.translate(text)
+        body, stop = (text[:-1], ".") if text.endswith(".") else (text, "")
+        # What comes before a colon is usually a file or a key, which no placeholder should swallow.
+        place, colon, rest = text.partition(": ")
+        if colon and (translated := self.message(rest)) != rest:
+            return re.sub(r", line (?=\d)", f", {self.translate('line')} ", place) + colon + translated
+        for pattern, translated in self._patterns:
+            if found := pattern.fullmatch(body):
+                parts = found.groupdict()
+                parts |= {name: self.message(parts[name]) for name in _NESTED if name in parts}
+                return translated.format(**parts) + stop
+        return text
+
+    def number(self, value: float, style: str | None = None) -> str:
+        """`style` is a format such as `.1%`. By default, four figures, and whole numbers in full."""
+        if math.isnan(value):
+            return "–"
+        if math.isinf(value):
+            return "∞" if value > 0 else "−∞"
+        text = format(value, style or (",.0f" if abs(value) >= 1000 else ".4g"))
+        return text.translate(str.maketrans(",.", ".,")) if self.decimal_comma else text
+
+
+LANGUAGES = {
+    "en": Language({}, {}, decimal_comma=False),
+    "pt-BR": Language(read_catalog(), read_catalog("messages*.toml"), decimal_comma=True),
+}

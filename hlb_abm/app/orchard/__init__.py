@@ -1,0 +1,1 @@
+"""The parts of the Orchard tab: recording a run, and showing it."""

@@ -1,0 +1,85 @@
+"""What the player shows of one day: three maps, each with its headline, and the legend."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.colors import to_hex
+
+from hlb_abm.app import state
+from hlb_abm.app.orchard.recorder import INSECTS, Replay
+from hlb_abm.app.state import number, translate
+from hlb_abm.app.widgets.figures import picture
+from hlb_abm.files import orchard_map
+from hlb_abm.report.orchard import PALETTES, STAGE_LABELS, legend_stages
+from hlb_abm.results.result import as_inspected
+from hlb_abm.scenario import Scenario
+from hlb_abm.scenario.layout import build_layout
+from hlb_abm.world.trees import Stage
+
+STAGE_OF_KIND = np.zeros(len(orchard_map.PLANT_NAMES), np.uint8)
+STAGE_OF_KIND[[orchard_map.CITRUS, orchard_map.MURRAYA, orchard_map.ROAD]] = (
+    Stage.SUSCEPTIBLE,
+    Stage.MURRAYA,
+    Stage.ROAD,
+)
+NO_INSECTS_COLOUR = "#eceeea"
+DENSITY_COLOURS = [to_hex(colour) for colour in colormaps["magma_r"](np.linspace(0.06, 0.88, 32))]
+
+
+def planted_stages(scenario: Scenario) -> np.ndarray:
+    layout = build_layout(scenario.orchard, scenario.murraya)
+    return STAGE_OF_KIND[layout.kind].reshape(layout.shape)
+
+
+def _density_picture(counts: np.ndarray, peak: int, stages: np.ndarray, colours: tuple[str, ...]) -> str:
+    shades = np.ceil(np.arange(peak + 1) * len(DENSITY_COLOURS) / max(peak, 1)).astype(np.uint8)
+    codes = len(Stage) + shades[counts]
+    ground = (stages == Stage.NO_PLANT) | (stages == Stage.ROAD)
+    return picture(np.where(ground, stages, codes), [*colours, NO_INSECTS_COLOUR, *DENSITY_COLOURS])
+
+
+def _frame(stages: np.ndarray, counts: np.ndarray, peak: int) -> dict[str, Any]:
+    colours = PALETTES[state.palette.value]
+    totals = np.bincount(stages.ravel(), minlength=len(Stage))
+    return {
+        "pictures": [
+            picture(stages, colours),
+            picture(as_inspected(stages), colours),
+            _density_picture(counts, peak, stages, colours),
+        ],
+        "legend": [
+            [colours[stage], translate(STAGE_LABELS[stage]), number(totals[stage], ",")]
+            for stage in legend_stages(stages)
+        ],
+        "headlines": [
+            translate("{trees} infected").format(
+                trees=number(totals[Stage.LATENT : Stage.SYMPTOMATIC + 1].sum(), ",")
+            ),
+            translate("{trees} with symptoms").format(trees=number(totals[Stage.SYMPTOMATIC], ",")),
+            "",
+        ],
+        "peak": number(peak, ",") if peak else "",
+    }
+
+
+def planting_frame(scenario: Scenario) -> dict[str, Any]:
+    """Before a run: only what stands where."""
+    stages = planted_stages(scenario)
+    return _frame(stages, np.zeros_like(stages), 0) | {"day": 0, "headlines": [""] * 3, "date": ""}
+
+
+def day_frame(replay: Replay, day: int, insect: str) -> dict[str, Any]:
+    result, scenario = replay.result, replay.result.scenario
+    day = min(max(day, 0), result.last_day)
+    counted_day, counts = replay.density(insect, day)
+    frame = _frame(result.stages(day), counts, replay.peaks[INSECTS.index(insect)])
+    total = number(result.daily[insect].iat[counted_day], ",")
+    if replay.interval_days > 1:
+        total = translate("{insects} on day {day}").format(insects=total, day=counted_day)
+    frame["headlines"][2] = total
+    weather, date = scenario.weather, ""
+    if weather.series_c or weather.monthly_c or scenario.season.flush or scenario.season.start_date:
+        temperature = number(result.daily["temperature_c"].iat[day], ".1f")
+        date = f"{result.daily['date'].iat[day]:%Y-%m-%d} · {temperature} °C"
+    return frame | {"day": day, "date": date}

@@ -1,0 +1,83 @@
+"""Under the player: the summary, the accounts and the downloads."""
+
+import re
+
+import solara
+
+from hlb_abm.app import state
+from hlb_abm.app.language import LANGUAGES
+from hlb_abm.app.state import translate
+from hlb_abm.app.widgets.display import Card, Row, Table, Text
+from hlb_abm.app.widgets.files import Download, zipped_folder
+from hlb_abm.files.folder import csv_text
+from hlb_abm.report.animation import animation_gif
+from hlb_abm.report.curves import curves_figure
+from hlb_abm.report.orchard import maps_figure
+from hlb_abm.report.style import png_bytes
+from hlb_abm.report.summary import summary_lines
+from hlb_abm.results.result import Result
+from hlb_abm.results.storage import save_result
+
+ACCOUNT_COLUMNS = ("year", "yield_kg", "revenue", "cost", "profit", "discounted_profit")
+
+
+@solara.component
+def Summary(result: Result) -> None:
+    with Card(translate("Summary")):
+        for line in summary_lines(result, translate):
+            label, _, value = line.rpartition(": ")
+            if not label or value.endswith("."):
+                Text(line, "hlb-verdict")
+                continue
+            if LANGUAGES[state.language.value].decimal_comma:
+                value = re.sub(r"(?<=\d)\.(?=\d)", ",", value)
+            with solara.Div(classes=["hlb-figure-line"]):
+                Text(label)
+                Text(value, tag="b")
+
+
+@solara.component
+def Accounts(result: Result) -> None:
+    years = result.economics.drop(columns="replicate").groupby("year", as_index=False).mean()
+    totals = years.drop(columns="year").sum()
+    table = years[list(ACCOUNT_COLUMNS)].astype({"year": object})
+    table.loc[len(table)] = [translate("Total"), *totals[list(ACCOUNT_COLUMNS[1:])]]
+    costs = totals[[name for name in totals.index if name.endswith("_cost") and totals[name]]]
+    with Card(translate("Economics")):
+        Text(
+            translate("At the scenario's prices, in its currency. The default prices are illustrative."),
+            "hlb-note",
+        )
+        if len(result.outcomes) > 1:
+            Text(translate("Means of the replicates."), "hlb-note")
+        Table(table.astype({"year": str}), dict.fromkeys(ACCOUNT_COLUMNS, ",.0f"))
+        if len(costs):
+            Table(costs.to_frame().T, dict.fromkeys(costs.index, ",.0f"))
+
+
+@solara.component
+def Downloads(result: Result) -> None:
+    palette = state.palette.value
+    with Card(translate("Download")), Row():
+        Download(
+            translate("All tables (ZIP)"),
+            "results.zip",
+            lambda _: zipped_folder(lambda folder: save_result(result, folder)),
+        )
+        Download(translate("Daily counts (CSV)"), "daily.csv", lambda _: csv_text(result.daily))
+        Download(translate("Trees (CSV)"), "trees.csv", lambda _: csv_text(result.trees))
+        Download(
+            translate("Curves (PNG)"),
+            "curves.png",
+            lambda _: png_bytes(curves_figure(result, palette, translate)),
+        )
+        Download(
+            translate("Maps (PNG)"),
+            "maps.png",
+            lambda _: png_bytes(maps_figure(result, None, palette, translate)),
+        )
+        Download(
+            translate("Animation (GIF)"),
+            "animation.gif",
+            lambda progress: animation_gif(result, palette, translate, progress),
+        )

@@ -1,0 +1,101 @@
+"""A run that is recorded as it goes, so that any finished day can be shown while later ones are computed."""
+
+import math
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import count
+
+import numpy as np
+
+from hlb_abm.results.result import Result
+from hlb_abm.scenario import Scenario
+from hlb_abm.simulation import Progress, Run
+from hlb_abm.studies.runner import available_cores
+
+DENSITY_BUDGET_BYTES = 50e6
+INSECTS = ("adults", "wasps")
+_MOST_COUNTED = np.iinfo(np.uint16).max
+_PUBLISH_INTERVAL_S = 0.5
+_serials = count(1)
+
+
+def sampling_interval_days(scenario: Scenario) -> int:
+    """Tree states follow from each tree's dates, but insect counts must be stored: as often as fits."""
+    bytes_a_day = 2 * len(INSECTS) * scenario.orchard.rows * scenario.orchard.columns
+    samples = max(DENSITY_BUDGET_BYTES // bytes_a_day - 1, 1)
+    return max(math.ceil(scenario.days / samples), 1)
+
+
+@dataclass(frozen=True, eq=False)
+class Replay:
+    """The days finished so far. It never changes, so any thread may read it."""
+
+    result: Result
+    interval_days: int
+    counts: np.ndarray  # indexed by sample, insect, row and column
+    peaks: tuple[int, ...]  # the most of each insect on one host
+
+    def density(self, insect: str, day: int) -> tuple[int, np.ndarray]:
+        """The last day up to `day` on which insects were counted, and their numbers on each cell."""
+        sample = day // self.interval_days
+        return sample * self.interval_days, self.counts[sample, INSECTS.index(insect)]
+
+
+class Recorder:
+    def __init__(self, scenario: Scenario) -> None:
+        self.scenario, self.serial = scenario, next(_serials)
+        self.replay: Replay | None = None
+        self._run: Run | None = None
+        self._interval_days = sampling_interval_days(scenario)
+        self._peaks = [0] * len(INSECTS)
+        self._turn = threading.Lock()  # a job that was stopped may still be finishing its day
+
+    @property
+    def last_day(self) -> int:
+        return self.replay.result.last_day if self.replay else 0
+
+    @property
+    def finished(self) -> bool:
+        return self.replay is not None and self.last_day == self.scenario.days
+
+    def advance(self, to_day: int, progress: Progress, on_publish: Callable[[], None]) -> None:
+        """Compute up to a day, renewing `replay` as it goes. If cancelled, it can be called again."""
+        with self._turn:
+            if self.finished:
+                return
+            run = self._run or self._start()
+            to_day, due = min(to_day, self.scenario.days), time.monotonic() + _PUBLISH_INTERVAL_S
+            try:
+                while run.day < to_day:
+                    self._sample(run.advance(run.day + 1))
+                    progress(run.day, self.scenario.days)
+                    if (now := time.monotonic()) > due:
+                        self._publish(run, on_publish)
+                        # Tables of a big orchard are slow to make: spend a fifth of the time at most.
+                        due = time.monotonic() + max(_PUBLISH_INTERVAL_S, 4 * (time.monotonic() - now))
+            finally:
+                self._publish(run, on_publish)
+            if self.finished:
+                self._run = None
+
+    def _start(self) -> Run:
+        self._run = run = Run(self.scenario, threads=available_cores())
+        samples = self.scenario.days // self._interval_days + 1
+        self._counts = np.zeros((samples, len(INSECTS), *run.stages().shape), np.uint16)
+        self._sample(run)
+        return run
+
+    def _sample(self, run: Run) -> None:
+        sample, days_past = divmod(run.day, self._interval_days)
+        if not days_past:
+            for index, counts in enumerate((run.adults(), run._manager.orchard.wasps)):
+                if most := min(int(counts.max()), _MOST_COUNTED):
+                    self._counts[sample, index] = np.minimum(counts, most).reshape(self._counts.shape[2:])
+                    self._peaks[index] = max(self._peaks[index], most)
+
+    def _publish(self, run: Run, on_publish: Callable[[], None]) -> None:
+        counts = self._counts[: run.day // self._interval_days + 1]
+        self.replay = Replay(run.result(), self._interval_days, counts, tuple(self._peaks))
+        on_publish()

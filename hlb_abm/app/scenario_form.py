@@ -1,0 +1,133 @@
+"""The inputs on the left: a built-in or uploaded scenario, and every key from its declaration."""
+
+import inspect
+
+import solara
+
+from hlb_abm.app import state
+from hlb_abm.app.draft import Draft, field_text
+from hlb_abm.app.state import translate, translate_message
+from hlb_abm.app.widgets.display import Button, Row, Text
+from hlb_abm.app.widgets.files import Download, Upload, UploadedFile
+from hlb_abm.app.widgets.form import Field, Form, Group
+from hlb_abm.app.widgets.work import WorkStatus, use_work
+from hlb_abm.files.text import decode
+from hlb_abm.scenario import (
+    PARAMETERS,
+    SECTIONS,
+    builtin_scenarios,
+    load_scenario,
+    parse_scenario,
+    scenario_toml,
+)
+
+MAIN_KEYS = (
+    "start.arrival", "days", "orchard.rows", "orchard.columns", "roguing.interval_days", "roguing.detection",
+    "seed", "replicates", "engine",
+)  # fmt: skip
+# Files are read in their own tabs, never by a path typed here.
+LINKS = {"orchard.map": "map", "weather.file": "weather"}
+SET_BY_FILES = ("orchard.map_file", "weather.source", "weather.series_start", "weather.series_c")
+
+
+def section_description(prefix: str) -> str:
+    return " ".join(inspect.cleandoc(SECTIONS[prefix].__doc__ or "").split())
+
+
+def scenario_field(key: str, title: str = "") -> Field:
+    declared = PARAMETERS[key]
+    lines = [translate(declared.description)]
+    if declared.kind in ("integer", "number", "range", "numbers"):
+        allowed = translate_message(declared.allowed)
+        lines.append(f"{translate('Allowed')}: {allowed}.")
+        if declared.default != ():
+            basis = f" ({translate(declared.basis)})" if declared.basis else ""
+            lines.append(f"{translate('Default')}: {field_text(declared.default, declared.kind)}{basis}.")
+    lines.append(f"{translate('Key')}: {key}")
+    choices = tuple((choice, translate(choice)) for choice in declared.choices)
+    kind = {"numbers": "wide", "choice": "choice", "boolean": "boolean", "date": "date"}.get(declared.kind)
+    if key == "start.arrival":
+        kind = "radio"
+        labels = {
+            "single": translate("One infective female (scenario 1)"),
+            "group": translate("2 to 5 infective adults (scenario 2)"),
+            "none": translate("No arrival"),
+        }
+        choices = tuple((choice, labels.get(choice, label)) for choice, label in choices)
+    kind = "link" if key in LINKS else kind or "text"
+    unit = translate(declared.unit) if declared.unit != declared.title.lower() else ""
+    return Field(key, title or translate(declared.title), kind, unit, tuple(lines), choices)
+
+
+def scenario_groups() -> list[Group]:
+    titles = {
+        "start.arrival": translate("Psyllids that arrive on day 0"),
+        "roguing.interval_days": translate("Roguing interval"),
+        "roguing.detection": translate("Chance of detection"),
+    }
+    top_level = [key for key in PARAMETERS if "." not in key]
+    groups = [
+        Group(
+            "", [scenario_field(key, titles.get(key, "")) for key in dict.fromkeys((*MAIN_KEYS, *top_level))]
+        )
+    ]
+    for prefix, section in SECTIONS.items():
+        keys = [key for key in PARAMETERS if key.startswith(f"{prefix}.") and key not in SET_BY_FILES]
+        if keys:
+            fields = [scenario_field(key) for key in keys]
+            groups.append(Group(translate(section.title), fields, translate(section_description(prefix))))
+    return groups
+
+
+def _read(file: UploadedFile) -> Draft:
+    return Draft(f"({file.name})", parse_scenario(decode(file.content, file.name)[0], file.name))
+
+
+def _edit(key: str, text: str) -> None:
+    if key in LINKS:
+        state.open_tab.set(LINKS[key])
+    elif key not in SET_BY_FILES:
+        state.draft.set(state.draft.value.with_text(key, text))
+
+
+@solara.component
+def ScenarioForm() -> None:
+    draft, work = state.draft.value, use_work()
+    groups = solara.use_memo(scenario_groups, [state.language.value])
+    builtins = solara.use_memo(builtin_scenarios, [])
+    keys = [key for key in PARAMETERS if key not in SET_BY_FILES]
+    has_map, has_series = bool(draft.value("orchard.map")), bool(draft.value("weather.series_c"))
+    texts = {key: draft.text(key) for key in keys if key not in LINKS}
+    texts["orchard.map"] = translate("Edit…") if has_map else translate("Load or paint…")
+    texts["weather.file"] = translate("See…") if has_series else translate("Load…")
+    changed = [key for key in keys if draft.value(key) != PARAMETERS[key].default]
+
+    def choose(_: str, name: str) -> None:
+        if name in builtins:
+            work.cancel()
+            state.draft.set(Draft(name, load_scenario(name)))
+
+    names = tuple((name, name) for name in dict.fromkeys([*builtins, draft.name]))
+    with solara.Div():
+        choice = Field("scenario", translate("Scenario"), "choice", choices=names)
+        Form([Group("", [choice])], {"scenario": draft.name}, choose, revision=draft.revision)
+        Text(translate(builtins.get(draft.name, "")), "hlb-note")
+        with Row():
+            Upload(translate("Load"), "scenario", work, _read, state.draft.set)
+            Download(translate("Save"), "scenario.toml", lambda _: scenario_toml(state.current_scenario()))
+            Button(
+                translate("Undo edits"),
+                lambda: state.draft.set(Draft(draft.name, draft.base)),
+                disabled=not (draft.typed or draft.attached),
+            )
+        WorkStatus(work)
+        Form(
+            groups,
+            texts,
+            _edit,
+            draft.errors,
+            draft.revision,
+            changed + ["weather.file"] * has_series,
+            locked=["orchard.rows", "orchard.columns"] * has_map,
+            searchable=True,
+        )

@@ -1,0 +1,72 @@
+"""Serve the app on 127.0.0.1, with no call to any other host."""
+
+import contextlib
+import errno
+import os
+import socket
+import sys
+import threading
+import warnings
+import webbrowser
+from pathlib import Path
+
+from hlb_abm.errors import InputError
+from hlb_abm.files.text import MAX_FILE_BYTES
+
+HOST = "127.0.0.1"
+FIRST_PORT = 8765
+_PORTS_TRIED = 50
+# Solara reads these when it is imported. By default it reports its use, and fetches scripts from the web.
+_SOLARA_SETTINGS = {
+    "SOLARA_APP": "hlb_abm.app.page",
+    "SOLARA_MODE": "production",
+    "SOLARA_TELEMETRY_MIXPANEL_ENABLE": "False",
+    "SOLARA_ASSETS_PROXY": "True",
+    "SOLARA_ASSETS_CDN": "offline:///",
+    "SOLARA_ASSETS_FONTAWESOME_ENABLED": "False",
+    "SOLARA_KERNEL_CULL_TIMEOUT": "2h",
+    "SOLARA_THEME_LOADER": "plain",
+    "SOLARA_THEME_SHOW_BANNER": "False",
+    "SOLARA_THEME_TITLE": "HLB",
+}
+
+
+def listen(port: int | None) -> socket.socket:
+    """A port that was asked for is used or refused; otherwise the first free one is taken."""
+    for candidate in range(FIRST_PORT, FIRST_PORT + _PORTS_TRIED) if port is None else [port]:
+        try:
+            return socket.create_server((HOST, candidate))
+        except OSError as error:
+            cause = "is in use by another program" if error.errno == errno.EADDRINUSE else "may not be used"
+    raise InputError(f"Port {candidate} {cause}. Choose another with --port, or any free one with --port 0.")
+
+
+def serve(port: int | None = None, open_browser: bool = True) -> None:
+    listener = listen(port)
+    address = f"http://{HOST}:{listener.getsockname()[1]}"
+    os.environ.update(_SOLARA_SETTINGS)
+
+    import solara.server.settings
+    import uvicorn
+    from solara.server.starlette import app
+    from starlette.middleware.trustedhost import TrustedHostMiddleware
+
+    from hlb_abm.app import engine, page  # noqa: F401  (so that no import races with the compiler's)
+
+    solara.server.settings.assets.extra_locations = [str(Path(__file__).with_name("assets"))]
+    # The Mesa engine and the compiler are Python: they must hand the interpreter to the page promptly.
+    sys.setswitchinterval(0.0005)
+    warnings.filterwarnings("ignore", "Cookies with samesite=none")  # about embedding in other sites
+    engine.start_compiling()
+    config = uvicorn.Config(
+        TrustedHostMiddleware(app, [HOST, "localhost"]),
+        log_level="warning",
+        ws_max_size=MAX_FILE_BYTES + 2**20,
+        ws_per_message_deflate=False,
+        timeout_graceful_shutdown=2,
+    )
+    print(f"The app is at {address} (Ctrl-C stops it).", flush=True)
+    if open_browser:  # in a thread, because a text browser does not return
+        threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
+    with contextlib.suppress(KeyboardInterrupt):
+        uvicorn.Server(config).run([listener])

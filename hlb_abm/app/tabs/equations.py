@@ -1,0 +1,156 @@
+"""The Equation models tab: parameters, curves, equilibria and the lattice's maps."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, get_args
+
+import solara
+
+from hlb_abm.app import state
+from hlb_abm.app.draft import field_text, typed_number
+from hlb_abm.app.state import translate, translate_message
+from hlb_abm.app.widgets.display import Button, Card, Message, Row, Table, Text
+from hlb_abm.app.widgets.figures import Figures
+from hlb_abm.app.widgets.files import Download, zipped
+from hlb_abm.app.widgets.form import Field, Form, Group
+from hlb_abm.app.widgets.work import WorkStatus, use_work
+from hlb_abm.files.folder import csv_text
+from hlb_abm.report.equations import equation_figures
+from hlb_abm.studies.equations import EquationResult, equation_keys, solve_equations
+from ode_models import MODELS, ModelError
+from ode_models.integration import output_times
+
+_ENSEMBLE_RUNS = 1000
+
+
+@dataclass(frozen=True, eq=False)
+class _Solved:
+    model: str
+    texts: Mapping[str, str]
+    result: EquationResult
+
+
+def _texts(name: str) -> dict[str, str]:
+    defaults = {key: field.default for key, field in MODELS[name].model_fields.items()}
+    texts = {
+        key: f"{value:.6g}" if isinstance(value, float) else field_text(value)
+        for key, value in defaults.items()
+    }
+    return texts | {"until": field_text(MODELS[name].default_until), "ensemble": "false"}
+
+
+def _groups(name: str) -> list[Group]:
+    model = MODELS[name]
+    fields = [Field("until", translate("Last time"), unit=translate(model.time_unit))]
+    if model.published_ranges:
+        about = translate("Adds bands from {runs} runs over the published ranges.").format(
+            runs=_ENSEMBLE_RUNS
+        )
+        fields.append(Field("ensemble", translate("Uncertainty bands"), "boolean", help=(about,)))
+    for row in equation_keys(name).to_dict("records"):
+        options = get_args(model.model_fields[row["key"]].annotation)
+        choices = tuple((option, translate(option)) for option in options if isinstance(option, str))
+        lines = (
+            translate(row["description"]),
+            f"{translate('Allowed')}: {translate_message(row['allowed'])}.",
+            f"{translate('Basis')}: {translate(row['basis'])}.",
+            f"{translate('Key')}: {row['key']}",
+        )
+        unit = "" if row["unit"] in ("dimensionless", row["title"].lower()) else translate(row["unit"])
+        fields.append(
+            Field(row["key"], translate(row["title"]), "choice" if choices else "text", unit, lines, choices)
+        )
+    return [Group("", fields)]
+
+
+def read_settings(name: str, typed: Mapping[str, str]) -> tuple[dict[str, Any], float, dict[str, str]]:
+    """The settings, the last time, and the cause for each bad field. Untyped keys keep every digit."""
+    model = MODELS[name]
+    settings = {key: typed_number(text or "none") for key, text in typed.items() if key in model.model_fields}
+    until, errors = typed_number(typed.get("until", str(model.default_until))), {}
+    try:
+        if isinstance(until, str):
+            return settings, 0, {"until": f"{until!r} is not allowed. It must be a number."}
+        output_times(until, None)
+        model(**settings)
+    except ModelError as error:
+        first_word = str(error).partition(" ")[0]
+        key = (
+            first_word if first_word in (*model.model_fields, "until") else next(reversed(settings), "until")
+        )
+        errors[key] = str(error).partition(": ")[2] if ": it must be" in str(error) else str(error)
+    return settings, float(until), errors
+
+
+@solara.component
+def _Results(solved: _Solved) -> None:
+    result = solved.result
+    with solara.Div(classes=["hlb-stack"]):
+        with solara.Div(classes=["hlb-card"]):
+            Figures(lambda: equation_figures(result, translate), result)
+        with solara.Div(classes=["hlb-columns"]):
+            with Card(translate("Thresholds")):
+                Table(result.thresholds, words=("name", "meaning"))
+                for note in result.model.notes():
+                    Text(translate_message(note), "hlb-note")
+            with Card(translate("Download")), Row():
+                Download(
+                    translate("Trajectory (CSV)"), "trajectory.csv", lambda _: csv_text(result.trajectory)
+                )
+                Download(
+                    translate("All tables (ZIP)"),
+                    "equations.zip",
+                    lambda _: zipped(
+                        {f"{name}.csv": csv_text(table) for name, table in result.tables().items()}
+                    ),
+                )
+        with Card(translate("Equilibria")):
+            Table(result.equilibria.drop(columns="leading_real_part"), words=("equilibrium", "stability"))
+
+
+@solara.component
+def EquationsTab() -> None:
+    work = use_work()
+    name = solara.use_reactive("hlb")
+    edits: solara.Reactive[dict[str, dict[str, str]]] = solara.use_reactive({})  # by model
+    restorations = solara.use_reactive(0)
+    solved: solara.Reactive[_Solved | None] = solara.use_reactive(None)
+    groups = solara.use_memo(lambda: _groups(name.value), [name.value, state.language.value])
+    typed = edits.value.get(name.value, {})
+
+    def edit(key: str, text: str) -> None:
+        edits.set(edits.value | {name.value: edits.value.get(name.value, {}) | {key: text}})
+
+    def solve() -> None:
+        model, texts = name.value, edits.value.get(name.value, {})
+        settings, until, errors = read_settings(model, texts)
+        runs = _ENSEMBLE_RUNS if texts.get("ensemble") == "true" else None
+        if not errors:
+            work.start(
+                translate("Solving…"),
+                lambda progress: solve_equations(model, settings, until, runs=runs, progress=progress),
+                lambda result: solved.set(_Solved(model, texts, result)),
+            )
+
+    def restore() -> None:
+        edits.set(edits.value | {name.value: {}})
+        restorations.set(restorations.value + 1)
+
+    solara.use_effect(solve, [name.value, restorations.value])
+    errors = read_settings(name.value, typed)[2]
+    with solara.Div(classes=["hlb-body"]):
+        with solara.Div(classes=["hlb-side"]):
+            titles = tuple((key, translate(model.title)) for key, model in MODELS.items())
+            choice = Group("", [Field("model", translate("Model"), "radio", choices=titles)])
+            Form([choice], {"model": name.value}, lambda _, chosen: name.set(chosen))
+            with Row():
+                Button(translate("Solve"), solve, "mdi-function-variant", primary=True)
+                Button(translate("Undo edits"), restore, disabled=not typed)
+            revision = (name.value, restorations.value)
+            Form(groups, _texts(name.value) | typed, edit, errors, revision, list(typed), on_submit=solve)
+        with solara.Div(classes=["hlb-main"]):
+            WorkStatus(work)
+            if solved.value and solved.value.model == name.value:
+                if solved.value.texts != typed and not work.running:
+                    Message("The inputs have changed. Press Solve to use them.", "info")
+                _Results(solved.value)

@@ -1,0 +1,57 @@
+<template>
+  <div :style="{ '--rows': ground.rows, '--columns': ground.columns, '--aspect': ground.aspect }">
+    <div class="hlb-row">
+      <button v-for="[value, colour, label] in brushes" :key="value" class="hlb-button"
+        :aria-pressed="String(value === kind)" @click="kind = value">
+        <i class="hlb-swatch" :style="{ background: colour }"></i>{{ label }}
+      </button>
+    </div>
+    <p class="hlb-note">{{ to ? ground.place.replace("{row}", to[0]).replace("{column}", to[1]) : ground.hint }}</p>
+    <div class="hlb-map" @pointerdown.left="begin" @pointermove="to = cell($event)" @pointerup="end"
+      @pointercancel="from = null" @pointerleave="to = null">
+      <img :src="ground.picture" alt="" />
+      <div v-if="Math.max(ground.rows, ground.columns) <= 120" class="hlb-lines"></div>
+      <div v-if="to" class="hlb-mark" :style="mark"></div>
+    </div>
+  </div>
+</template>
+
+<script>
+module.exports = {
+  data() {
+    return { kind: null, from: null, to: null };
+  },
+  created() {
+    this.kind = this.brushes[1][0];
+  },
+  computed: {
+    mark() {
+      const from = this.from || this.to;
+      const span = (axis, count) => [
+        (100 * (Math.min(from[axis], this.to[axis]) - 1)) / count + "%",
+        (100 * (Math.abs(from[axis] - this.to[axis]) + 1)) / count + "%",
+      ];
+      const [[top, height], [left, width]] = [span(0, this.ground.rows), span(1, this.ground.columns)];
+      return { top, height, left, width };
+    },
+  },
+  methods: {
+    cell(event) {
+      const box = event.currentTarget.getBoundingClientRect();
+      const place = (share, count) => Math.max(1, Math.min(count, Math.floor(share * count) + 1));
+      const row = place((event.clientY - box.top) / box.height, this.ground.rows);
+      return [row, place((event.clientX - box.left) / box.width, this.ground.columns)];
+    },
+    begin(event) {
+      document.activeElement.blur(); // sends an age or a block that was still being typed
+      event.currentTarget.setPointerCapture(event.pointerId);
+      this.from = this.to = this.cell(event);
+    },
+    end(event) {
+      const [from, to] = [this.from, this.cell(event)];
+      if (from) this.paint({ kind: this.kind, rows: [from[0], to[0]], columns: [from[1], to[1]] });
+      this.from = null;
+    },
+  },
+};
+</script>

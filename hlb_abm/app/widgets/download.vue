@@ -1,0 +1,19 @@
+<template>
+  <span hidden></span>
+</template>
+
+<script>
+module.exports = {
+  watch: {
+    content(bytes) {
+      if (!bytes) return;
+      const link = document.createElement("a");
+      link.download = this.file_name;
+      link.href = URL.createObjectURL(new Blob([bytes]));
+      link.click();
+      setTimeout(() => URL.revokeObjectURL(link.href), 10000);
+      this.saved();
+    },
+  },
+};
+</script>

@@ -1,0 +1,54 @@
+"""Matplotlib figures and palette pictures in the page."""
+
+import base64
+import io
+from collections.abc import Callable, Mapping, Sequence
+from html import escape
+
+import numpy as np
+import solara
+from matplotlib.figure import Figure
+from PIL import Image
+
+from hlb_abm.app import state
+from hlb_abm.app.state import translate
+from hlb_abm.app.widgets.work import WorkStatus, use_work
+from hlb_abm.report.style import png_bytes
+
+
+def _png_address(png: bytes) -> str:
+    return "data:image/png;base64," + base64.b64encode(png).decode()
+
+
+def picture(codes: np.ndarray, colours: Sequence[str]) -> str:
+    """A pixel for each cell, as the address of an image. The browser enlarges it."""
+    image = Image.frombytes("P", codes.shape[::-1], codes.astype(np.uint8).tobytes())
+    image.putpalette(bytes.fromhex("".join(colours).replace("#", "")))
+    buffer = io.BytesIO()
+    image.save(buffer, "PNG", compress_level=1)
+    return _png_address(buffer.getvalue())
+
+
+@solara.component
+def Figures(draw: Callable[[], Mapping[str, Figure]], subject: object) -> None:
+    """Draws in the background, again when `subject`, the language or the palette changes."""
+    work = use_work()
+    images = solara.use_reactive({})
+
+    def job(_: object) -> dict[str, str]:
+        return {name: _png_address(png_bytes(figure)) for name, figure in draw().items()}
+
+    # Tables do not compare, so identity decides; holding the subject keeps its identity from being reused.
+    token = solara.use_memo(lambda: [subject], [id(subject)])
+    solara.use_effect(
+        lambda: work.start(translate("Drawing…"), job, images.set),
+        [id(token[0]), state.language.value, state.palette.value],
+    )
+    html = "".join(
+        f'<figure><img src="{address}" alt="{escape(name)}"><a class="hlb-button" href="{address}" '
+        f'download="{escape(name)}.png">PNG</a></figure>'
+        for name, address in images.value.items()
+    )
+    with solara.Div():
+        solara.HTML(unsafe_innerHTML=html, classes=["hlb-figures"])
+        WorkStatus(work)

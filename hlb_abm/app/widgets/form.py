@@ -1,0 +1,72 @@
+"""A form of many fields as one widget. It reports texts; what they mean is for its owner to say."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import solara
+
+from hlb_abm.app.state import translate
+from hlb_abm.app.widgets.display import explained
+
+
+@dataclass(frozen=True)
+class Field:
+    """Its texts are already translated. A link calls `on_edit` when it is clicked."""
+
+    key: str
+    title: str
+    kind: str = "text"  # or wide, choice, radio, boolean, date, link
+    unit: str = ""
+    help: tuple[str, ...] = ()
+    choices: tuple[tuple[str, str], ...] = ()  # the value, and its label
+
+
+@dataclass(frozen=True)
+class Group:
+    """A group with no title is always open."""
+
+    title: str
+    fields: Sequence[Field]
+    description: str = ""
+
+
+@solara.component_vue("form.vue")
+def _Form(
+    groups: list[dict[str, Any]],
+    given: dict[str, Any],
+    errors: dict[str, str],
+    changed: list[str],
+    locked: list[str],
+    labels: dict[str, str],
+    event_edit: Callable[[dict[str, str]], None],
+    event_submit: Callable[[Any], None],
+) -> None: ...
+
+
+@solara.component
+def Form(
+    groups: Sequence[Group],
+    texts: Mapping[str, str],
+    on_edit: Callable[[str, str], None],
+    errors: Mapping[str, str] | None = None,
+    revision: object = 0,
+    changed: Sequence[str] = (),
+    locked: Sequence[str] = (),
+    on_submit: Callable[[], None] | None = None,
+    searchable: bool = False,
+) -> None:
+    """`texts` replace what is in the fields only when `revision` changes. `errors` are in English."""
+    labels = {"help": translate("Help"), "changed": translate("Differs from the default")}
+    if searchable:
+        labels |= {"search": translate("Find a parameter"), "nothing": translate("No parameter matches.")}
+    _Form(
+        groups=solara.use_memo(lambda: [asdict(group) for group in groups], [groups]),
+        given={"revision": str(revision), "texts": dict(texts)},
+        errors={key: explained(cause) for key, cause in (errors or {}).items()},
+        changed=list(changed),
+        locked=list(locked),
+        labels=labels,
+        event_edit=lambda edit: on_edit(edit["key"], edit["text"]),
+        event_submit=lambda _: on_submit and on_submit(),
+    )

@@ -1,0 +1,130 @@
+"""Long work in a background thread, with progress, cancelling, and errors as messages."""
+
+import logging
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import solara
+
+from hlb_abm.app import engine
+from hlb_abm.app.state import number, translate
+from hlb_abm.app.widgets.display import Button, Message, Text
+from hlb_abm.errors import Cancelled, InputError
+
+Progress = Callable[[int, int], None]
+_REPORT_INTERVAL_S = 0.25
+
+
+@dataclass(frozen=True)
+class Status:
+    running: bool = False
+    label: str = ""
+    share_done: float | None = None
+    error: str = ""
+
+
+class Work:
+    """One job at a time: starting another cancels the one before, whose result is then dropped."""
+
+    def __init__(self, status: solara.Reactive[Status], running: solara.Reactive[bool]) -> None:
+        # `running` stands apart so that what depends on it alone is not redrawn at every report.
+        self.status, self._running = status, running
+        self._cancelled = threading.Event()
+
+    @property
+    def running(self) -> bool:
+        return self._running.value
+
+    def start(
+        self,
+        label: str,
+        job: Callable[[Progress], Any],
+        on_done: Callable[[Any], None] | None = None,
+        needs_engine: bool = False,
+    ) -> None:
+        """Call `job(progress)` in a thread, then `on_done` with its value. InputError becomes a message."""
+        self._cancelled.set()
+        self._cancelled = cancelled = threading.Event()
+        reported = time.monotonic()
+
+        def show(status: Status) -> None:
+            if cancelled.is_set():
+                raise Cancelled
+            self._show(status)
+
+        def progress(done: int, total: int) -> None:
+            nonlocal reported
+            if cancelled.is_set() or time.monotonic() - reported > _REPORT_INTERVAL_S:
+                show(Status(True, label, done / total if total else None))
+                reported = time.monotonic()
+
+        def attempt() -> str:
+            try:
+                while needs_engine and not engine.ready.wait(0.1):
+                    wait = translate("Preparing the engine. The first time, this takes up to a minute.")
+                    show(Status(True, wait))
+                show(Status(True, label))
+                value = job(progress)
+                if on_done and not cancelled.is_set():
+                    on_done(value)
+            except Cancelled:
+                pass
+            except InputError as error:
+                return str(error)
+            except MemoryError:
+                return "The computer ran out of memory. Try a smaller job."
+            except Exception as error:
+                logging.getLogger("hlb_abm").exception("%s failed", label)
+                return (
+                    f"Something went wrong ({type(error).__name__}: {error}). The terminal has the details."
+                )
+            return ""
+
+        def work() -> None:
+            error = attempt()
+            if not cancelled.is_set():
+                self._show(Status(error=error))
+
+        self._show(Status(True, label))
+        threading.Thread(target=work, daemon=True).start()
+
+    def cancel(self) -> None:
+        self.abandon()
+        self._show(Status())
+
+    def abandon(self) -> None:
+        self._cancelled.set()
+
+    def fail(self, message: str) -> None:
+        self.abandon()
+        self._show(Status(error=message))
+
+    def _show(self, status: Status) -> None:
+        self.status.set(status)
+        self._running.set(status.running)
+
+
+def use_work() -> Work:
+    """A hook. The work is cancelled when its component, or the browser tab, goes away."""
+    status, running = solara.use_memo(lambda: (solara.reactive(Status()), solara.reactive(False)), [])
+    work = solara.use_memo(lambda: Work(status, running), [])
+    solara.use_effect(lambda: work.abandon, [])
+    return work
+
+
+@solara.component
+def WorkStatus(work: Work, cancel_label: str = "") -> None:
+    """The progress bar with its button while the work runs, and its error if it fails."""
+    status = work.status.value
+    with solara.Div(classes=["hlb-status"]):
+        if status.running:
+            with solara.Div(classes=["hlb-progress"]):
+                share = status.share_done
+                Text(status.label if share is None else f"{status.label} {number(share, '.0%')}")
+                solara.v.ProgressLinear(value=100 * (share or 0), indeterminate=share is None, rounded=True)
+                Button(cancel_label or translate("Cancel"), work.cancel, "mdi-stop")
+        elif status.error:
+            Message(status.error)
