@@ -15,6 +15,7 @@ from ode_models.ensemble import Ensemble, latin_hypercube
 from ode_models.errors import ImplausibleParameterWarning, IntegrationError, ModelError, ParameterError
 from ode_models.hlb import HlbCompartments, HlbCounts
 from ode_models.lattice import Lattice
+from ode_models.mean_field import MeanField
 from ode_models.model import Model, Solution
 from ode_models.parasitoid import Ipm
 
@@ -25,6 +26,7 @@ MODELS: Mapping[str, type[Model]] = {
     "ipm": Ipm,
     "ipm-dimensional": DimensionalIpm,
     "lattice": Lattice,
+    "mean-field": MeanField,
 }
 
 __all__ = [
@@ -38,6 +40,7 @@ __all__ = [
     "IntegrationError",
     "Ipm",
     "Lattice",
+    "MeanField",
     "Model",
     "ModelError",
     "ParameterError",

@@ -23,7 +23,7 @@ from ode_models import (
     routh_hurwitz,
 )
 
-ONE_SITE_MODELS = [name for name in MODELS if name != "lattice"]
+ONE_SITE_MODELS = [name for name in MODELS if name not in ("lattice", "mean-field")]
 
 
 @st.composite

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
     from hlb_abm.studies.equations import EquationResult
 
-_MODELS = "hlb, corn-stunt, ipm or lattice; hlb-counts and ipm-dimensional are in trees and insects."
+_MODELS = "hlb, corn-stunt, ipm, lattice or mean-field; hlb-counts and ipm-dimensional are in trees and insects."
 _OPTIONAL_FILES = (
     "interventions.csv", "sites.csv", "samples.csv", "bands.csv", "correlations.csv",
     "maps.png", "bands.png", "correlations.png",
@@ -24,7 +24,7 @@ def command(
     settings: Settings = None,
     until: Annotated[
         float | None,
-        typer.Option(metavar="T", help="The last time. By default 60 for hlb and corn-stunt, else 200."),
+        typer.Option(metavar="T", help="The last time. By default 60 (hlb, corn-stunt), 730 (mean-field) or 200."),
     ] = None,
     runs: Annotated[
         int | None, typer.Option(metavar="N", help="Add a Latin hypercube ensemble of this many runs.")
@@ -106,8 +106,9 @@ def _summarise(result: "EquationResult") -> None:
     print(f"{model.title} (time: {model.time_unit}; states: {model.state_unit})\n")
     _print(result.trajectory.iloc[[0, -1]].drop_duplicates())
     _print(result.thresholds)
-    hurwitz = result.equilibria["routh_hurwitz"].map({True: "met", False: "not met"})
-    _print(result.equilibria.assign(routh_hurwitz=hurwitz).drop(columns="leading_real_part"))
+    if len(result.equilibria):
+        hurwitz = result.equilibria["routh_hurwitz"].map({True: "met", False: "not met"})
+        _print(result.equilibria.assign(routh_hurwitz=hurwitz).drop(columns="leading_real_part"))
     for note in model.notes():
         print(note)
     if result.interventions is not None and getattr(model, "threshold", None) is not None:

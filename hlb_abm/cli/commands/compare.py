@@ -1,0 +1,90 @@
+"""`hlb compare`: the agent model beside the equation models."""
+
+import math
+import textwrap
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from hlb_abm.cli.commands.simulate import Engine
+from hlb_abm.cli.options import Out, Overwrite, ScenarioArgument, Scheduler, Seed, Settings, Workers
+from hlb_abm.cli.terminal import print_table, progress_bar
+
+if TYPE_CHECKING:
+    from hlb_abm.studies.compare import Comparison
+
+
+def command(
+    scenario: ScenarioArgument = "default",
+    settings: Settings = None,
+    seed: Seed = None,
+    replicates: Annotated[
+        int | None,
+        typer.Option(metavar="N", min=1, help="How many runs. By default 40, or fewer if they are costly."),
+    ] = None,
+    engine: Annotated[
+        Engine | None, typer.Option(help="The compiled engine, or Mesa agents (far slower).")
+    ] = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    out: Out = None,
+    overwrite: Overwrite = False,
+) -> None:
+    """Put the agent model's curves beside the equation models, as published, fitted and derived."""
+    from hlb_abm.files.folder import check_folder, start_folder, write_atomically, write_csv
+    from hlb_abm.files.toml import parse_settings
+    from hlb_abm.report.comparison import comparison_figures
+    from hlb_abm.report.style import png_bytes
+    from hlb_abm.scenario import scenario_toml
+    from hlb_abm.studies.compare import compare
+
+    flags = {"seed": seed, "replicates": replicates, "engine": engine and engine.value}
+    changes = parse_settings(settings or ()) | {key: flag for key, flag in flags.items() if flag is not None}
+    check_folder(out, "compare", overwrite)
+    with progress_bar("Comparing") as progress:
+        comparison = compare(scenario, changes, workers=workers, scheduler=scheduler, progress=progress)
+    images = {name: png_bytes(figure) for name, figure in comparison_figures(comparison).items()}
+
+    folder = check_folder(out, "compare", overwrite)  # another command may have taken it meanwhile
+    start_folder(folder, "compare", comparison.scenario.seed)
+    for name in ("insects.csv", "insects.png"):  # of the results that --overwrite replaces
+        (folder / name).unlink(missing_ok=True)
+    for name, table in comparison.tables().items():
+        write_csv(table, folder / f"{name}.csv")
+    for name, image in images.items():
+        write_atomically(folder / f"{name}.png", image)
+    write_atomically(folder / "scenario.toml", scenario_toml(comparison.scenario))
+    write_atomically(folder / "notes.txt", "\n".join(comparison.notes()) + "\n")
+    _summarise(comparison)
+    print(f"Results are in {folder}")
+
+
+def _number(value: float, form: str) -> str:
+    return "" if math.isnan(value) else format(value, form)
+
+
+def _summarise(comparison: "Comparison") -> None:
+    from hlb_abm.report.comparison import MODEL_LABELS
+
+    forms = (".3f", ".3f", ".1f", ".3f", ".1f")
+    print("Incidence (trees of day 0 ever infected), with errors against the agents' mean:\n")
+    print_table(
+        ["Model", "RMS error", "Largest error", "AUDPC (days)", "Visible: RMS error", "Visible: AUDPC"],
+        (
+            [MODEL_LABELS[model], *map(_number, scores, forms)]
+            for model, *scores in comparison.scores().itertuples(index=False)
+        ),
+    )
+    fit = comparison.fit
+    for model, rows in fit[fit["status"].isin(["fitted", "undetermined", "at limit"])].groupby("model"):
+        print(f"\n{MODEL_LABELS[model]}:\n")
+        print_table(
+            ["Parameter", "Value", "Interval", "Unit", "Status"],
+            (
+                [name, f"{value:.3g}", "" if math.isnan(low) else f"{low:.3g} to {high:.3g}", unit, status]
+                for name, value, low, high, unit, status in rows.loc[:, "name":"status"].to_numpy()
+            ),
+        )
+    print()
+    for note in comparison.notes():
+        print(textwrap.fill(note, 100, initial_indent="- ", subsequent_indent="  "))
