@@ -2,5 +2,6 @@
 
 from hlb_abm.studies.forecast.result import Forecast
 from hlb_abm.studies.forecast.storage import load_forecast, save_forecast
+from hlb_abm.studies.forecast.study import forecast
 
-__all__ = ["Forecast", "load_forecast", "save_forecast"]
+__all__ = ["Forecast", "forecast", "load_forecast", "save_forecast"]

@@ -1,0 +1,54 @@
+"""How the forecast's kernels are compiled, and their random draws."""
+
+import math
+from hashlib import blake2b
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numba import njit
+
+from hlb_abm.fast import compilation
+from hlb_abm.fast.compilation import Function, inlined
+from hlb_abm.fast.draws import uniform
+
+# Numba checks only a function's own file for changes, not the files of those it calls.
+_SOURCES = ("compiled.py", "pressure.py", "evidence.py", "spread.py")
+_SOURCE_DIGEST = blake2b(
+    b"".join(Path(__file__).with_name(name).read_bytes() for name in _SOURCES), digest_size=4
+).hexdigest()
+
+
+def kernel(function: Function) -> Function:
+    function.__qualname__ += f"_{_SOURCE_DIGEST}"
+    return compilation.kernel(function)
+
+
+def summing(function: Function) -> Function:
+    """A part of a kernel whose sums may be taken in any order, so that they run several terms at a time."""
+    options: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
+    flags = {"reassoc", "contract", "arcp", "nnan", "nsz"}
+    return njit(fastmath=flags, error_model="numpy", **options)(function)
+
+
+@inlined
+def draw(luck: np.ndarray) -> float:
+    """Uniform on [0, 1), from the stream whose state is `luck[0]`."""
+    luck[0], value = uniform(luck[0])
+    return value
+
+
+@inlined
+def exponential(luck: np.ndarray) -> float:
+    return -math.log(1 - draw(luck))
+
+
+@inlined
+def accepts(luck: np.ndarray, log_ratio: float) -> bool:
+    return log_ratio > -exponential(luck)
+
+
+@inlined
+def step(luck: np.ndarray, smallest: float, largest: float) -> float:
+    """A symmetric step of a random size, which suits narrow and wide posteriors with no tuning."""
+    return (2 * draw(luck) - 1) * smallest * (largest / smallest) ** draw(luck)
