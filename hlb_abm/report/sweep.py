@@ -21,6 +21,7 @@ _MOST_DOTS = 3000
 _MOST_TICKS = 12
 _MOST_KEYS = 12
 _BINS = 8
+_POINTS_PER_BIN = 12  # with fewer, the line follows the other keys' scatter
 
 
 def sweep_figures(result: SweepResult, translate: Callable[[str], str] = str) -> dict[str, Figure]:
@@ -103,7 +104,10 @@ def _positions(panel: Axes, sweep: Sweep, values: pd.Series, key: str) -> tuple[
         values = values.astype(float)
         if values.nunique() <= _BINS:
             return values, values, 0
-        return values, values.groupby(pd.qcut(values, _BINS, False, duplicates="drop")).transform("median"), 0
+        bins = pd.qcut(
+            values, min(max(values.nunique() // _POINTS_PER_BIN, 2), _BINS), False, duplicates="drop"
+        )
+        return values, values.groupby(bins).transform("median"), 0
     levels = _levels(sweep, key)
     if len(levels) > _MOST_TICKS and values.dtype.kind in "if" and np.isfinite(levels).all():
         return values.astype(float), values.astype(float), 0

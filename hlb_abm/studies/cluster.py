@@ -1,6 +1,7 @@
 """Workers on a Dask cluster. Everything that they need travels with each task."""
 
 import logging
+import re
 import time
 from collections.abc import Callable
 from concurrent.futures import CancelledError, Future
@@ -42,10 +43,10 @@ class ClusterPool:
             raise InputError(
                 '--scheduler needs Dask, which is not installed. Run: pip install "dask[distributed]"'
             ) from None
-        self._address = address = str(address).strip()
-        host, _, port = address.rpartition("://")[2].rpartition(":")
-        # Without both, Dask would start a cluster of its own or look for this computer's public address.
-        if not (host and port.isdecimal() and 0 < int(port) < 2**16):
+        self._address = address = str(address).strip().rstrip("/")
+        # With any other form, Dask may start a cluster of its own or look for this computer's public address.
+        parts = re.fullmatch(r"(?:(?:tcp|tls|ws|wss)://)?(?:[\w.-]+|\[[\w:.%]+\]):(\d{1,5})", address)
+        if not parts or not 0 < int(parts[1]) < 2**16:
             raise InputError(f"--scheduler {address}: write HOST:PORT, such as tcp://127.0.0.1:8786.")
         try:
             self._client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)

@@ -108,6 +108,8 @@ class Runner:
             try:
                 return outcome(argument)
             except Exception as error:
+                if isinstance(error.__cause__, KeyboardInterrupt):  # Numba wraps a Ctrl-C in a SystemError
+                    raise error.__cause__ from None
                 if on_failure is None or isinstance(error, Cancelled):
                     raise
                 return on_failure(error)

@@ -11,7 +11,7 @@ from hlb_abm.cli.options import Out, Overwrite, Replicates, Scheduler, Seed, Set
 if TYPE_CHECKING:
     from hlb_abm.studies.sweep import SweepResult
 
-_SWEEP = "A sweep file (TOML). By default, a built-in sweep of sprays and inspections."
+_SWEEP = "A sweep file (TOML). By default, a built-in sweep of sprays against psyllids from outside."
 _MOST_ROWS = 40
 
 

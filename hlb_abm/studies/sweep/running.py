@@ -55,7 +55,7 @@ def run_sweep(
 def runner_for(sweep: Sweep, workers: int | None, scheduler: str | None) -> Runner:
     """Check every point, and take no more workers than memory has room for."""
     workers = Runner(workers).workers
-    return Runner(min(workers, runs_that_fit(sweep.check_points())), scheduler)
+    return Runner(min(workers, runs_that_fit(sweep.check_points(scheduler is None))), scheduler)
 
 
 def claim_for(

@@ -38,7 +38,9 @@ def indices(design: Design, inputs: np.ndarray, outputs: np.ndarray) -> pd.DataF
     tables = []
     for name, pair in columns.items():
         estimate, half_width = (np.asarray(values, float) for values in pair)
-        interval = {"estimate": estimate, "low": estimate - half_width, "high": estimate + half_width}
+        # These two cannot be negative, whereas an estimate of a first-order index can.
+        low = np.maximum(estimate - half_width, 0 if name in ("total", "mu_star") else -np.inf)
+        interval = {"estimate": estimate, "low": low, "high": estimate + half_width}
         tables.append(pd.DataFrame({"key": problem["names"], "index": name, **interval}))
     return pd.concat(tables, ignore_index=True).assign(converged=bool(converged and enough))
 

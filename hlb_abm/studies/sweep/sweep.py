@@ -72,13 +72,14 @@ class Sweep:
             return str(list(value))
         return str(value or "") if kind == "date" else value
 
-    def check_points(self) -> Scenario:
+    def check_points(self, run_here: bool) -> Scenario:
         """Refuse the sweep if any point is invalid or too big. Returns the point that needs most memory."""
 
         def checked(point: Point) -> Scenario:
             try:
                 scenario = self.scenario.with_settings(self.settings(point))
-                check_memory(scenario)
+                if run_here:  # a cluster's workers have memory of their own
+                    check_memory(scenario)
             except InputError as error:
                 where = ", ".join(f"{key} = {str(self.cell(key, point[key]))[:40]}" for key in point)
                 raise InputError(f"{self.name}: at the point {where}: {error}") from None
