@@ -7,6 +7,7 @@ from hlb_abm.errors import InputError
 from hlb_abm.files.cells import quoted, words
 from hlb_abm.files.dates import DateOrder, date_within, readings
 from hlb_abm.files.grid import find_tree_table
+from hlb_abm.files.incidence import IncidenceSeries, incidence_from_sheets, is_incidence_series
 from hlb_abm.files.orchard_map import OrchardMap, is_drawn_map, map_from_sheets
 from hlb_abm.files.survey import Survey, survey_from_sheets
 from hlb_abm.files.survey_layouts import drawn_grids, is_drawn, is_survey_header
@@ -14,12 +15,14 @@ from hlb_abm.files.table import Sheet, read_sheets
 from hlb_abm.files.weather import Weather, weather_from_sheets
 from hlb_abm.files.weather_columns import find_weather_table
 
-Kind = Literal["weather", "survey", "map"]
+Kind = Literal["weather", "survey", "map", "incidence"]
 
 
 def _kind_of_sheet(sheet: Sheet) -> Kind | None:
     if table := find_tree_table(sheet):
         return "survey" if is_survey_header(table.header.cells) else "map"
+    if is_incidence_series(sheet):  # before weather, as it may have a temperature too
+        return "incidence"
     if find_weather_table(sheet):
         return "weather"
     if is_drawn(sheet):
@@ -38,12 +41,14 @@ def _kind_of_sheet(sheet: Sheet) -> Kind | None:
 
 def read_file(
     path: str | Path, kind: Kind | None = None, date_order: DateOrder | None = None, name: str | None = None
-) -> Weather | Survey | OrchardMap:
-    """Read a weather file, a survey or an orchard map; each result has a tidy `table` and `notes`."""
+) -> Weather | Survey | OrchardMap | IncidenceSeries:
+    """Read a weather file, a survey, a map or an incidence series; each has a tidy `table` and `notes`."""
     sheets = read_sheets(path, name)
     kinds = [kind] if kind else [_kind_of_sheet(sheet) for sheet in sheets]
     if "survey" in kinds:
         return survey_from_sheets(sheets, date_order)
+    if "incidence" in kinds:
+        return incidence_from_sheets(sheets, date_order)
     if "weather" in kinds:
         return weather_from_sheets(sheets, date_order)
     if "map" in kinds:
@@ -51,5 +56,6 @@ def read_file(
     raise InputError(
         f"{sheets[0].name}, which starts {quoted(sheets[0].rows[0].text)}, is not a known kind of table. "
         "Weather has the columns date and temperature; a survey has row, column, date and status; a map is "
-        "a grid of C, M, . and #. Add --kind weather, survey or map to learn what is missing."
+        "a grid of C, M, . and #; an incidence series has date and incidence. `hlb inspect` with --kind "
+        "weather, survey, map or incidence tells what is missing."
     )

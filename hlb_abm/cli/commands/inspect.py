@@ -16,6 +16,7 @@ from hlb_abm.errors import InputError
 if TYPE_CHECKING:
     import pandas as pd
 
+    from hlb_abm.files.incidence import IncidenceSeries
     from hlb_abm.files.orchard_map import OrchardMap
     from hlb_abm.files.survey import Survey
     from hlb_abm.files.weather import Weather
@@ -26,6 +27,7 @@ class Kind(StrEnum):
     weather = "weather"
     survey = "survey"
     map = "map"
+    incidence = "incidence"
 
 
 class DateOrder(StrEnum):
@@ -34,7 +36,10 @@ class DateOrder(StrEnum):
 
 
 def command(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="Weather, a survey, a map or a scenario.")],
+    file: Annotated[
+        Path,
+        typer.Argument(metavar="FILE", help="Weather, a survey, an incidence series, a map or a scenario."),
+    ],
     csv: Annotated[bool, typer.Option("--csv", help="Print only the tidy table.")] = False,
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Write the tables and figures here.")
@@ -45,9 +50,10 @@ def command(
     ] = None,
     overwrite: Overwrite = False,
 ) -> None:
-    """Show how a weather file, a survey, an orchard map or a scenario is read."""
+    """Show how a weather file, a survey, an incidence series, an orchard map or a scenario is read."""
     from hlb_abm.files.detect import read_file
     from hlb_abm.files.folder import check_folder, csv_text
+    from hlb_abm.files.incidence import IncidenceSeries
     from hlb_abm.files.survey import Survey
     from hlb_abm.files.weather import Weather
 
@@ -72,6 +78,8 @@ def command(
         _print_survey(file, content, description)
     elif isinstance(content, Weather):
         _print_weather(file, content)
+    elif isinstance(content, IncidenceSeries):
+        _print_incidence(file, content)
     else:
         _print_map(file, content)
     if folder:
@@ -104,6 +112,14 @@ def _print_weather(file: Path, weather: Weather) -> None:
     months = temperatures.groupby(dates.dt.month.rename("month"))
     table = months.agg(days="count", mean="mean", lowest="min", highest="max").reset_index()
     _print_frame(table, month="", days="", mean=".1f", lowest=".1f", highest=".1f")
+
+
+def _print_incidence(file: Path, series: IncidenceSeries) -> None:
+    from hlb_abm.files.cells import counted
+
+    _print_notes(f"{file}: an incidence series of {counted(len(series.table), 'record')}.", series.notes)
+    formats = {"date": "%Y-%m-%d", "day": "", "trees": ","}
+    _print_frame(series.table, **{name: formats.get(name, ".1%") for name in series.table})
 
 
 def _print_survey(file: Path, survey: Survey, description: SurveyDescription) -> None:
@@ -152,13 +168,18 @@ def _print_map(file: Path, orchard_map: OrchardMap) -> None:
 _WRITTEN = (
     "weather.csv", "weather.png", "map.csv", "map.txt", "map.png", "survey.csv", "counts.csv", "fits.csv",
     "dispersion.csv", "edge.csv", "neighbours.csv", "maps.png", "progress.png", "dispersion.png", "edge.png",
+    "incidence.csv", "incidence.png",
 )  # fmt: skip
 
 
 def _write(
-    folder: Path, file: Path, content: Weather | Survey | OrchardMap, description: SurveyDescription | None
+    folder: Path,
+    file: Path,
+    content: Weather | Survey | OrchardMap | IncidenceSeries,
+    description: SurveyDescription | None,
 ) -> None:
     from hlb_abm.files.folder import start_folder, write_atomically, write_csv
+    from hlb_abm.files.incidence import IncidenceSeries
     from hlb_abm.files.orchard_map import OrchardMap, map_text
     from hlb_abm.files.weather import Weather
     from hlb_abm.report.style import png_bytes
@@ -170,6 +191,10 @@ def _write(
         raise InputError(f"{file} is in {folder}, where it could be overwritten. Give --out another folder.")
     if isinstance(content, Weather):
         tables, figures = {"weather": content.table}, {"weather": weather_figure(content)}
+    elif isinstance(content, IncidenceSeries):
+        from hlb_abm.report.calibration import incidence_figure
+
+        tables, figures = {"incidence": content.table}, {"incidence": incidence_figure(content)}
     elif isinstance(content, OrchardMap):
         tables, figures = {"map": content.table}, {"map": orchard_figure(content)}
     else:

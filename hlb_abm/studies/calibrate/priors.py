@@ -1,0 +1,126 @@
+"""Priors. The fit works on normal scores, so that every key has the same scale and no bounds to cross."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from scipy.special import ndtr, ndtri
+
+from hlb_abm.errors import InputError
+from hlb_abm.scenario import Scenario, find_parameter
+from hlb_abm.scenario.measures import LONGEST_RUN_DAYS
+from hlb_abm.scenario.parameter import Parameter
+
+FIRST_DAY, DETECTION, REMOVAL = "survey.first_day", "survey.detection", "survey.removal"
+# These describe the looking, and not the orchard, so no scenario holds them.
+SURVEY_KEYS = {
+    declared.key: declared
+    for declared in (
+        Parameter(
+            0, "Day of the first record", "", "days", "", 0, LONGEST_RUN_DAYS, None, FIRST_DAY, "integer"
+        ),
+        Parameter(1.0, "Detection in a survey", "", "", "", 0, 1, None, DETECTION),
+        Parameter(0.0, "Removal after a survey", "", "", "", 0, 1, None, REMOVAL),
+    )
+}
+_NOT_FITTABLE = ("days", "seed", "replicates", "orchard.rows", "orchard.columns", "economics.")
+_DEFAULT_FACTOR = 5
+_FORMS = "Write KEY=LOW:HIGH, KEY=log:LOW:HIGH or KEY=normal:MEAN:SD, with decimal points"
+
+
+def declaration(key: str) -> Parameter:
+    if key.startswith("survey.") and key not in SURVEY_KEYS:
+        raise InputError(f"unknown key {key}. The keys of a survey are {', '.join(SURVEY_KEYS)}.")
+    return SURVEY_KEYS.get(key) or find_parameter(key)
+
+
+@dataclass(frozen=True)
+class Prior:
+    key: str
+    shape: str  # uniform, log or normal
+    first: float  # the low end, or the mean
+    second: float  # the high end, or the standard deviation
+
+    def __str__(self) -> str:
+        return f"{self.shape}:{self.first:.12g}:{self.second:.12g}".removeprefix("uniform:")
+
+    def value(self, score: float) -> float:
+        """The value whose prior quantile is that of a standard normal `score`."""
+        declared, quantile = declaration(self.key), float(ndtr(score))
+        whole = declared.kind != "number"
+        if self.shape == "normal":
+            low, high = declared.minimum, declared.maximum
+            below, above = (ndtr((end - self.first) / self.second) for end in (low, high))
+            value = self.first + self.second * float(ndtri(below + quantile * (above - below)))
+        else:
+            low, high = self.first, self.second
+            # Half a unit more at each end gives the end values their fair chance in rounding.
+            start, end = low - whole / 2, high + whole / 2
+            value = (
+                start * (end / start) ** quantile if self.shape == "log" else start + (end - start) * quantile
+            )
+        value = min(max(value, low), high)
+        return round(value) if whole else value
+
+
+def parse_fit_flags(texts: Iterable[str]) -> dict[str, str | None]:
+    fit: dict[str, str | None] = {}
+    for text in texts:
+        key, equals, prior = (part.strip() for part in text.partition("="))
+        if key in fit:
+            raise InputError(f"--fit {key} is given twice. Keep one.")
+        fit[key] = prior if equals else None
+    return fit
+
+
+def make_prior(key: str, given: str | Sequence[Any] | None, scenario: Scenario) -> Prior:
+    """`given` is a text such as "log:0.1:2", the same in a tuple, or None for a wide prior."""
+    declared = declaration(key)
+    if declared.kind not in ("number", "integer", "range") or key.startswith(_NOT_FITTABLE):
+        raise InputError(f"{key} cannot be fitted: it is not a quantity that the data depend on. Use --set.")
+    if given is None:
+        return _around_current_value(declared, scenario)
+    try:
+        parts = given.split(":") if isinstance(given, str) else list(given)
+        shape = "uniform" if len(parts) == 2 else str(parts.pop(0)).strip().lower()
+        first, second = map(float, parts)
+        if shape not in ("uniform", "log", "normal") or not math.isfinite(first + second):
+            raise ValueError
+    except (ValueError, TypeError, IndexError):
+        raise InputError(f"{key}: cannot read the prior {given!r}. {_FORMS}.") from None
+    for value in (first,) if shape == "normal" else (first, second):
+        try:
+            declared.check(round(value) if shape == "normal" and declared.kind != "number" else value)
+        except ValueError as error:
+            raise InputError(f"{key}: in the prior, {error}.") from None
+    if shape == "normal" and second <= 0:
+        raise InputError(f"{key}: the prior's standard deviation must be above 0. To fix a value, use --set.")
+    if shape != "normal" and first >= second:
+        raise InputError(f"{key}: the prior's low end, {first:g}, must be below its high end, {second:g}.")
+    if shape == "log" and first <= 0:
+        raise InputError(f"{key}: a log prior must start above 0. Raise its low end, or leave out log:.")
+    return Prior(key, shape, first, second)
+
+
+def _around_current_value(declared: Parameter, scenario: Scenario) -> Prior:
+    key = declared.key
+    value = 0 if key in SURVEY_KEYS else scenario[key]
+    value = sum(value) / 2 if declared.kind == "range" else value
+    if not 0 < value < math.inf:
+        raise InputError(f"{key} has no value to build a prior around. {_FORMS}.")
+    low, high = (float(f"{end:.2g}") for end in (value / _DEFAULT_FACTOR, value * _DEFAULT_FACTOR))
+    if declared.kind != "number":
+        low, high = math.ceil(low), math.ceil(high)
+    return Prior(key, "log", max(low, declared.minimum), min(high, declared.maximum))
+
+
+def as_settings(values: Mapping[str, float], scenario: Scenario) -> dict[str, Any]:
+    """The scenario's share of fitted values. A range's value is its middle: both ends move in proportion."""
+    settings: dict[str, Any] = {key: value for key, value in values.items() if key not in SURVEY_KEYS}
+    for key, middle in settings.items():
+        if find_parameter(key).kind == "range":
+            low, high = scenario[key]
+            half_width = round(middle * (high - low) / max(high + low, 1))
+            settings[key] = (middle - half_width, middle + half_width)
+    return settings

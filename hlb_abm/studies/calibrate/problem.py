@@ -1,0 +1,175 @@
+"""A fit's question: the scenario, the data and the priors, checked against each other."""
+
+import datetime
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from hlb_abm.errors import InputError
+from hlb_abm.files.dates import DateOrder
+from hlb_abm.files.detect import read_file
+from hlb_abm.files.incidence import INFECTED, VISIBLE, IncidenceSeries, series_from_trajectory
+from hlb_abm.files.orchard_map import CITRUS
+from hlb_abm.files.survey import Survey
+from hlb_abm.files.toml import flatten
+from hlb_abm.memory import check_memory
+from hlb_abm.scenario import Scenario, load_scenario
+from hlb_abm.scenario.layout import build_layout
+from hlb_abm.studies.calibrate.priors import FIRST_DAY, REMOVAL, Prior, as_settings, declaration, make_prior
+from hlb_abm.studies.calibrate.survey_target import SurveyTarget
+from hlb_abm.studies.calibrate.targets import CurveTarget, SeriesTarget, Target
+from ode_models import HlbCompartments
+
+Data = str | Path | Survey | IncidenceSeries | HlbCompartments
+Fit = Mapping[str, str | Sequence[Any] | None]
+
+SCENARIO_4 = "braga-4"
+_CURVE_MONTHS = np.arange(0, 61, 4)
+_PRIOR_CHECKS = 50
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    scenario: Scenario
+    target: Target
+    priors: tuple[Prior, ...]
+    fixed: Mapping[str, float]  # the survey's keys that are not fitted
+    notes: tuple[str, ...]
+
+    def values(self, scores: Iterable[float]) -> dict[str, float]:
+        return {prior.key: prior.value(score) for prior, score in zip(self.priors, scores, strict=True)}
+
+    def scenario_for(self, values: Mapping[str, float]) -> Scenario:
+        """It ends on the day of the last record, and its calendar is that of the data."""
+        days = self.target.days({**self.fixed, **values})
+        settings = as_settings(values, self.scenario) | {"days": int(days[-1])}
+        if self.target.first_date:
+            settings["season.start_date"] = self.target.first_date - datetime.timedelta(int(days[0]) - 1)
+        return self.scenario.with_settings(settings)
+
+    def objection(self, scores: Iterable[float]) -> str | None:
+        """Why these values make no scenario, as when symptoms would come before the latent period ends."""
+        try:
+            self.scenario_for(self.values(scores))
+        except InputError as error:
+            return str(error)
+        return None
+
+
+class Trial(NamedTuple):
+    problem: Problem
+    scores: tuple[float, ...]
+    seed: int
+
+
+def run_trial(trial: Trial) -> np.ndarray:
+    problem, values = trial.problem, trial.problem.values(trial.scores)
+    return problem.target.statistics(problem.scenario_for(values), {**problem.fixed, **values}, trial.seed)
+
+
+def _read(data: Data, date_order: DateOrder | None) -> Survey | IncidenceSeries:
+    if isinstance(data, str) and data == SCENARIO_4:
+        data = HlbCompartments(initial_incubating=0.0005, initial_infective_psyllids=0)
+    if isinstance(data, HlbCompartments):
+        trajectory = data.solve(times=_CURVE_MONTHS).trajectory
+        trajectory[list(data.states)] /= data.scales()
+        return series_from_trajectory(trajectory)
+    if isinstance(data, Survey | IncidenceSeries):
+        return data
+    if not isinstance(data, str | Path):
+        raise InputError("data: give a file, a Survey, an IncidenceSeries or an HlbCompartments model.")
+    path = Path(data, "trajectory.csv") if Path(data, "trajectory.csv").is_file() else Path(data)
+    content = read_file(path, date_order=date_order)
+    if not isinstance(content, Survey | IncidenceSeries):
+        raise InputError(
+            f"{path} holds no survey and no incidence series (`hlb inspect` shows how it is read). Give one "
+            f"of those, a folder written by `hlb ode hlb`, or {SCENARIO_4}."
+        )
+    return content
+
+
+def _target(content: Survey | IncidenceSeries, fit: Fit, name: str) -> Target:
+    target: Target
+    if isinstance(content, Survey):
+        target = SurveyTarget(content)
+    elif content.from_equations:
+        target = CurveTarget(content, with_symptoms="host.incubation_days" in fit)
+    else:
+        target = SeriesTarget(content)
+    if not target.rows["observed"][target.rows["statistic"].isin((VISIBLE, INFECTED))].any():
+        raise InputError(f"{name}: no tree is diseased on any date, so there is no epidemic to fit.")
+    return target
+
+
+def make_problem(
+    data: Data,
+    source: str | Path | Scenario,
+    fit: Fit | None,
+    settings: Mapping[str, Any],
+    date_order: DateOrder | None,
+) -> Problem:
+    fit, settings = dict(fit or {}), flatten(settings)
+    given = {key: settings.pop(key) for key in list(settings) if key.startswith("survey.")}
+    target = _target(_read(data, date_order), fit, str(data) if isinstance(data, str | Path) else "data")
+    scenario = load_scenario(source, settings)
+    from_data = target.settings(scenario)
+    for key in from_data.keys() & settings.keys() - {"orchard.map"}:
+        if settings[key] != from_data[key]:
+            raise InputError(
+                f"{key}: the survey has {from_data[key]}, and that fixes the size. Leave it out."
+            )
+    scenario = scenario.with_settings(from_data)
+    check_memory(scenario)
+
+    for key in (*given, *fit):
+        if declaration(key).key.startswith("survey.") and key not in target.survey_keys:
+            raise InputError(f"{key} has no effect on these data. Leave it out.")
+    if all(key.startswith("survey.") for key in fit):
+        fit = {key: None for key in target.default_keys if key not in settings} | fit
+    defaults = target.survey_keys
+    if scenario.roguing.interval_days and REMOVAL in defaults:
+        defaults = defaults | {REMOVAL: 0.0}  # the scenario's own roguing accounts for the removed trees
+    fixed = {}
+    for key, default in defaults.items():
+        value = given.get(key, default)
+        if fit.get(key) is None and value is default and isinstance(default, tuple):
+            fit[key] = default
+        elif key not in fit:
+            try:
+                fixed[key] = declaration(key).check(value)
+            except ValueError as error:
+                raise InputError(f"{key}: {error}.") from None
+    if not fit:
+        raise InputError("There is nothing to fit. Name a key with --fit KEY=LOW:HIGH.")
+    priors = tuple(make_prior(key, prior, scenario) for key, prior in fit.items())
+    problem = Problem(scenario, target, priors, fixed, (*target.notes, *_mismatches(scenario, target, fixed)))
+    _check_priors_make_scenarios(problem)
+    return problem
+
+
+def _mismatches(scenario: Scenario, target: Target, fixed: Mapping[str, float]) -> Iterable[str]:
+    trees = int((build_layout(scenario.orchard, scenario.murraya).kind == CITRUS).sum())
+    if isinstance(target, SeriesTarget):
+        more = f", and the data count {target.most_trees():,}" if target.most_trees() > trees else ""
+        yield f"The scenario's orchard has {trees:,} trees{more}. orchard.rows and orchard.columns set that."
+    if isinstance(target, CurveTarget) and fixed.get(FIRST_DAY) == 0:
+        start, infected = target.rows["observed"].iloc[0], scenario.start.infected_trees
+        if abs(infected / trees - start) > 0.1 * start:
+            yield (
+                f"The curve starts with {start:.3%} of the trees infected, and the scenario with "
+                f"{infected:,} of {trees:,}. The fitted keys will make up for it, unless you match them with "
+                "orchard.rows, orchard.columns and start.infected_trees."
+            )
+    if fixed.get(REMOVAL):
+        yield f"A tree that a survey finds is removed with chance {fixed[REMOVAL]:.0%} ({REMOVAL})."
+
+
+def _check_priors_make_scenarios(problem: Problem) -> None:
+    scores = np.random.default_rng(0).standard_normal((_PRIOR_CHECKS, len(problem.priors)))
+    objections = list(filter(None, map(problem.objection, scores)))
+    if len(objections) > _PRIOR_CHECKS / 2:
+        keys = ", ".join(prior.key for prior in problem.priors)
+        raise InputError(f"Most values from the priors of {keys} make no valid scenario. {objections[0]}")

@@ -1,0 +1,87 @@
+"""From the last generation of particles to estimates, a predictive check and a ready scenario."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtri
+
+from hlb_abm.errors import InputError
+from hlb_abm.scenario import Scenario
+from hlb_abm.studies.calibrate.adjustment import Particles, adjusted
+from hlb_abm.studies.calibrate.problem import Problem
+from hlb_abm.studies.calibrate.result import Calibration
+from hlb_abm.studies.calibrate.trials import Trials
+
+_QUANTILES = {"median": 0.5, "low": 0.05, "high": 0.95}
+_FEW_EFFECTIVE_PARTICLES = 40
+_HARDLY_NARROWER = 0.8
+_FAR_OUT_SCORE = 1.4
+
+
+def _quantiles(values: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    order = np.argsort(values, kind="stable")
+    middles = weights[order].cumsum() - weights[order] / 2
+    return np.interp(list(_QUANTILES.values()), middles, values[order])
+
+
+def summarise(trials: Trials, particles: Particles, generations: pd.DataFrame, checks: int) -> Calibration:
+    problem, scores, weights = trials.problem, particles.scores, particles.weights
+    if problem.target.kind != "curve":  # no run is as smooth as an equation, so none could have hit it
+        moved = adjusted(particles)
+        scores = np.where([[not problem.objection(each)] for each in moved], moved, scores)
+    posterior = pd.DataFrame(map(problem.values, scores)).assign(weight=weights, distance=particles.distances)
+    quantiles = np.array([_quantiles(column, weights) for column in scores.T]).T
+    columns = dict(zip(_QUANTILES, quantiles, strict=True))
+    columns |= {
+        f"prior_{end}": np.full(len(problem.priors), ndtri(_QUANTILES[end])) for end in ("low", "high")
+    }
+    estimates = pd.DataFrame({name: problem.values(each) for name, each in columns.items()}, dtype=float)
+    estimates.insert(0, "prior", list(map(str, problem.priors)))
+
+    drawn = np.searchsorted(weights.cumsum(), (np.arange(checks) + 0.5) / checks)
+    simulated = np.array(trials.statistics("check", 0, list(scores[drawn])))
+    predictive = problem.target.rows.assign(
+        **{name: np.quantile(simulated, quantile, axis=0) for name, quantile in _QUANTILES.items()}
+    )
+    predictive["within"] = predictive["observed"].between(predictive["low"] - 1e-9, predictive["high"] + 1e-9)
+    if "date" in predictive:
+        predictive["date"] = predictive["date"].astype("datetime64[s]")
+
+    notes = [*problem.notes, *_warnings(problem, quantiles, weights, predictive)]
+    centre = columns["median"]
+    if problem.objection(centre):
+        centre = scores[np.linalg.norm(scores - centre, axis=1).argmin()]
+        notes.append("The medians together make no valid scenario, so it has the particle nearest to them.")
+    estimates = estimates.rename_axis("key").reset_index()
+    return Calibration(_ready(problem, centre), estimates, posterior, predictive, generations, tuple(notes))
+
+
+def _ready(problem: Problem, scores: np.ndarray) -> Scenario:
+    scenario = problem.scenario_for(problem.values(scores))
+    with suppress(InputError):  # the weather may not last that long
+        scenario = scenario.with_settings({"days": max(scenario.days, problem.scenario.days)})
+    return scenario
+
+
+def _warnings(
+    problem: Problem, quantiles: np.ndarray, weights: np.ndarray, predictive: pd.DataFrame
+) -> Iterator[str]:
+    prior_width = 2 * ndtri(_QUANTILES["high"])
+    for prior, (median, low, high) in zip(problem.priors, quantiles.T, strict=True):
+        if abs(median) > _FAR_OUT_SCORE:
+            end = "top" if median > 0 else "bottom"
+            yield f"{prior.key} lies near the {end} of its prior. If values beyond are possible, widen it."
+        elif high - low > _HARDLY_NARROWER * prior_width:
+            yield f"The data say little about {prior.key}: its interval is nearly the prior's."
+    if (effective := 1 / (weights @ weights)) < _FEW_EFFECTIVE_PARTICLES:
+        yield (
+            f"The posterior rests on only {effective:.0f} effective particles, so its intervals are rough. "
+            "Raise --particles and --runs."
+        )
+    if (outside := int((~predictive["within"]).sum())) > 0.25 * len(predictive):
+        yield (
+            f"The fitted model misses {outside} of the {len(predictive)} statistics of the data, where one "
+            "in ten is expected. Do not trust the estimates: revise the scenario, the keys or the priors."
+        )
