@@ -18,6 +18,7 @@ from hlb_abm.scenario.scenario import PARAMETERS, SECTIONS, Scenario
 FORMAT_VERSION = 1
 _BUILTIN = Path(__file__).with_name("builtin")
 _WIDTH = 100
+_ORCHARD_SHAPE = ("orchard.rows", "orchard.columns", "orchard.map_file")
 
 
 def builtin_scenarios() -> dict[str, str]:
@@ -61,6 +62,8 @@ def parse_scenario(
                     f"{name}: {key} names another file. Remove that line and load the file by itself."
                 )
             values[key] = str(folder / Path(values[key]).expanduser())
+    if settings.get("orchard.map_file") or settings.get("orchard.map"):  # it replaces the file's orchard
+        values = {key: value for key, value in values.items() if key not in _ORCHARD_SHAPE}
     # The two are checked together, because a setting may be what makes the file valid.
     try:
         return Scenario().with_settings(values | settings)
