@@ -16,6 +16,7 @@ _MODULE_OF = {
     "load_scenario": "scenario",
     "scenario_toml": "scenario",
     "simulate": "simulation",
+    "run_replicates": "studies.replicates",
     "Run": "simulation",
     "OrchardModel": "orchard_model",
     "Measure": "management.measure",

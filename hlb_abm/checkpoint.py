@@ -1,5 +1,6 @@
 """Save a run part of the way through, and resume it exactly. The file is NumPy's .npz, with no pickle."""
 
+import logging
 import zipfile
 from collections.abc import Iterable
 from pathlib import Path
@@ -9,8 +10,9 @@ import numpy as np
 from hlb_abm.errors import InputError
 from hlb_abm.files.folder import replacing
 from hlb_abm.management.measure import Measure
-from hlb_abm.scenario import parse_scenario, scenario_toml
-from hlb_abm.simulation import Run
+from hlb_abm.results.result import Result
+from hlb_abm.scenario import PARAMETERS, Scenario, parse_scenario, scenario_toml
+from hlb_abm.simulation import Progress, Run
 
 FORMAT_VERSION = 1
 
@@ -49,3 +51,24 @@ def load_checkpoint(path: str | Path, *, measures: Iterable[Measure] = (), threa
             return Run._from_state(scenario, state, measures, threads)
         except (KeyError, zipfile.BadZipFile) as error:
             raise InputError(f"{path} is damaged ({error}). Delete it to start the run again.") from None
+
+
+def run_with_checkpoints(
+    scenario: Scenario, path: Path, every_days: int, threads: int = 1, progress: Progress | None = None
+) -> Result:
+    """Carry on from the checkpoint if there is one, and renew it as the run goes."""
+    if scenario.replicates > 1:
+        raise InputError("--checkpoint is for a single run. For replicates that resume, use `hlb batch`.")
+    if not path.parent.is_dir():
+        raise InputError(f"--checkpoint: there is no folder {path.parent}. Create it first.")
+    run = load_checkpoint(path, threads=threads) if path.exists() else Run(scenario, threads=threads)
+    if differing := [key for key in PARAMETERS if run.scenario[key] != scenario[key]]:
+        raise InputError(
+            f"{path} is the checkpoint of another run: {differing[0]} differs. Repeat the command that "
+            "made it, or choose another name."
+        )
+    if run.day:
+        logging.getLogger("hlb_abm").warning("Resuming from day %d.", run.day)
+    while run.advance(run.day + every_days, progress).day < scenario.days:
+        save_checkpoint(run, path)
+    return run.result()

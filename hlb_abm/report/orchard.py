@@ -80,7 +80,10 @@ def add_legend(
         for stage in stages
     ]
     figure.legend(
-        handles=patches, loc="outside lower center", ncols=6 if len(patches) < 8 else 5, frameon=False
+        handles=patches,
+        loc="outside lower center",
+        ncols=6 if len(patches) == 6 else -(-len(patches) // 2),
+        frameon=False,
     )
 
 

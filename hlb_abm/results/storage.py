@@ -44,9 +44,7 @@ def load_result(folder: str | Path) -> Result:
         path = folder / f"{name}.csv"
         if name != "economics" or scenario.economics.enabled:
             try:
-                tables[name] = pd.read_csv(
-                    path, dtype=_TYPES.get(name), float_precision="round_trip", low_memory=False
-                )
+                tables[name] = pd.read_csv(path, dtype=_TYPES.get(name), low_memory=False)
             except (OSError, ValueError) as error:
                 raise InputError(
                     f"{path} is missing or damaged ({error}). Run scenario.toml again."

@@ -82,7 +82,7 @@ class Trees:
 
     def nymph_places(self, cells: np.ndarray | slice) -> np.ndarray:
         """The most nymphs that each host holds at full flush."""
-        per_place = min(self._scenario.host.nymphs_per_place, NEVER)
+        per_place = min(self._scenario.host.nymphs_per_place, float(NEVER))
         # The nudge keeps 100 × 0.29 from rounding down to 28.
         return np.minimum(self.capacity[cells] * per_place + 1e-9, NEVER).astype(np.int32)
 

@@ -1,0 +1,111 @@
+"""`hlb simulate`."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from hlb_abm.cli.options import (
+    Out,
+    Overwrite,
+    Replicates,
+    ScenarioArgument,
+    Scheduler,
+    Seed,
+    Settings,
+    Workers,
+)
+from hlb_abm.cli.terminal import progress_bar
+
+if TYPE_CHECKING:
+    from hlb_abm.results.result import Result
+
+
+class Engine(StrEnum):
+    fast = "fast"
+    mesa = "mesa"
+
+
+class Palette(StrEnum):
+    paper = "paper"
+    colour_blind = "colour-blind"
+
+
+def command(
+    scenario: ScenarioArgument = "default",
+    settings: Settings = None,
+    seed: Seed = None,
+    replicates: Replicates = None,
+    engine: Annotated[
+        Engine | None, typer.Option(help="The compiled engine, or Mesa agents (far slower).")
+    ] = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    out: Out = None,
+    overwrite: Overwrite = False,
+    animation: Annotated[bool, typer.Option("--animation", help="Also write animation.gif.")] = False,
+    palette: Annotated[Palette, typer.Option(help="The colours of the maps.")] = Palette.paper,
+    checkpoint: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Save a long run here as it goes. The same command resumes it."),
+    ] = None,
+    checkpoint_days: Annotated[int, typer.Option(metavar="N", min=1, help="Days between checkpoints.")] = 90,
+) -> None:
+    """Run a scenario, and write its tables, curves and maps."""
+    from hlb_abm.files.folder import check_folder
+    from hlb_abm.files.toml import parse_settings
+    from hlb_abm.scenario import load_scenario
+
+    flags = {"seed": seed, "replicates": replicates, "engine": engine and engine.value}
+    loaded = load_scenario(
+        scenario,
+        parse_settings(settings or ()) | {key: value for key, value in flags.items() if value is not None},
+    )
+    check_folder(out, "simulate", overwrite)
+
+    from hlb_abm.checkpoint import run_with_checkpoints
+    from hlb_abm.report.summary import summary_lines
+    from hlb_abm.results.storage import save_result
+    from hlb_abm.studies.replicates import run_replicates
+    from hlb_abm.studies.runner import available_cores
+
+    if loaded.weather.source:
+        print(f"Weather from {loaded.weather.source}")
+    with progress_bar("Simulating") as progress:
+        if checkpoint:
+            result = run_with_checkpoints(
+                loaded, checkpoint, checkpoint_days, workers or available_cores(), progress
+            )
+        else:
+            result = run_replicates(loaded, workers=workers, scheduler=scheduler, progress=progress)
+    folder = save_result(result, out, overwrite)
+    if checkpoint:
+        checkpoint.unlink(missing_ok=True)
+    size = f"{loaded.orchard.rows} × {loaded.orchard.columns}"
+    print(f"{size} orchard, {loaded.days} days, seed {loaded.seed}, {loaded.engine} engine.")
+    print(*summary_lines(result), sep="\n")
+    if (
+        loaded.replicates == 1
+        and not result.outcomes["took_hold"].any()
+        and result.daily["infective_adults"].any()
+    ):
+        print("For replicates, add --replicates 20.")
+    _draw(result, folder, palette.value, animation)
+    print(f"Results are in {folder}")
+
+
+def _draw(result: "Result", folder: Path, palette: str, animation: bool) -> None:
+    from hlb_abm.files.folder import write_atomically
+    from hlb_abm.report.animation import animation_gif
+    from hlb_abm.report.curves import curves_figure
+    from hlb_abm.report.orchard import maps_figure
+    from hlb_abm.report.style import png_bytes
+
+    write_atomically(folder / "curves.png", png_bytes(curves_figure(result, palette)))
+    write_atomically(folder / "maps.png", png_bytes(maps_figure(result, palette=palette)))
+    if animation:
+        with progress_bar("Drawing the animation") as progress:
+            write_atomically(folder / "animation.gif", animation_gif(result, palette, progress=progress))
+    else:
+        (folder / "animation.gif").unlink(missing_ok=True)  # of the results that --overwrite replaced

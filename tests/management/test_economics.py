@@ -1,0 +1,44 @@
+import numpy as np
+import pytest
+
+from hlb_abm.management.economics import yield_kg_per_year
+from hlb_abm.scenario.measures import Economics
+from tests.model.orchards import arranged
+
+TEN_TREES = {"days": 730, "orchard.columns": 10, "host.age_years": 20, "economics.enabled": True}
+
+
+def test_yield_rises_from_bearing_age_to_maturity():
+    assert yield_kg_per_year(Economics(), np.array([2, 3, 5.5, 8, 30]), np.full(5, -1)).tolist() == [
+        0,
+        0,
+        40,
+        80,
+        80,
+    ]
+
+
+def test_yield_falls_with_severity_to_the_published_19_percent():
+    economics = Economics(first_severity=0.11)
+    share = yield_kg_per_year(economics, np.full(3, 20), np.array([0, 4, 100])) / 80
+    assert -np.log(share) / economics.yield_loss == pytest.approx([0.11, 0.64, 1], abs=0.005)
+    assert share[-1] == pytest.approx(0.19, abs=0.001)
+
+
+def test_a_healthy_orchard_earns_its_margin_discounted_through_each_year(engine):
+    accounts = arranged(engine, TEN_TREES).advance().result().economics
+    assert accounts["profit"].tolist() == pytest.approx([10 * (80 - 20)] * 2)
+    first_year = 600 * (1 - 1 / 1.06) / np.log(1.06)
+    assert accounts["discounted_profit"].tolist() == pytest.approx([first_year, first_year / 1.06], rel=1e-4)
+
+
+def test_each_piece_of_work_is_paid_in_its_year_and_a_removed_tree_neither_yields_nor_costs(engine):
+    settings = TEN_TREES | {"roguing.interval_days": 366, "roguing.detection": 1, "foliar.interval_days": 300}
+    accounts = arranged(engine, settings, infection_days={0: -600}).advance().result().economics
+    assert accounts["foliar_cost"].tolist() == pytest.approx([2 * 10 * 0.3, 9 * 0.3])
+    assert accounts["inspection_cost"].tolist() == pytest.approx([0, 1])
+    assert accounts["removal_cost"].tolist() == [0, 10]
+    assert accounts["upkeep_cost"].tolist() == pytest.approx([200, 180])
+    assert 9 * 80 < accounts["yield_kg"][0] < 10 * 80
+    assert accounts["yield_kg"][1] == pytest.approx(9 * 80)
+    assert accounts["cost"].tolist() == pytest.approx([206, 193.7])
