@@ -7,10 +7,11 @@ import solara
 from hlb_abm.app import state
 from hlb_abm.app.draft import Draft, field_text
 from hlb_abm.app.state import translate, translate_message
-from hlb_abm.app.widgets.display import Button, Row, Text
+from hlb_abm.app.widgets.display import Button, Message, Row, Text
 from hlb_abm.app.widgets.files import Download, Upload, UploadedFile
 from hlb_abm.app.widgets.form import Field, Form, Group
 from hlb_abm.app.widgets.work import WorkStatus, use_work
+from hlb_abm.errors import InputError
 from hlb_abm.files.text import decode
 from hlb_abm.scenario import (
     PARAMETERS,
@@ -88,6 +89,15 @@ def _edit(key: str, text: str) -> None:
         state.open_tab.set(LINKS[key])
     elif key not in SET_BY_FILES:
         state.draft.set(state.draft.value.with_text(key, text))
+
+
+@solara.component
+def DraftError() -> None:
+    """Says why there is no scenario to work on, if there is none."""
+    try:
+        state.current_scenario()
+    except InputError as error:
+        Message(str(error))
 
 
 @solara.component

@@ -31,9 +31,9 @@ REPORT_MODULES = ("animation", "curves", "equations", "orchard", "summary", "wea
 def literals_given_to(function, paths):
     for path in paths:
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.Call) and getattr(node.func, "id", "") == function:
-                if isinstance(node.args[0], ast.Constant):
-                    yield node.args[0].value
+            is_call = isinstance(node, ast.Call) and getattr(node.func, "id", "") == function
+            if is_call and isinstance(node.args[0], ast.Constant):
+                yield node.args[0].value
 
 
 def labels_in_the_source():

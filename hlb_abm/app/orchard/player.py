@@ -26,7 +26,6 @@ def _Player(
     labels: dict[str, Any],
     charts: list[str],
     history: dict[str, Any] | None,
-    children: list[Any],
     event_seek: Callable[[dict[str, Any]], None],
     event_select: Callable[[list[int] | None], None],
     event_command: Callable[[str], None],
@@ -64,7 +63,6 @@ def Player(
     kept: Result | None,
     bands: Bands | None,
     on_command: Callable[[str], None],
-    children: list[Any],
 ) -> None:
     """Shows `planned` until the recorder has a day. The commands are run, resume, step and reset."""
     scenario = recorder.scenario if recorder else planned
@@ -122,7 +120,6 @@ def Player(
         labels=_labels(),
         charts=charts,
         history=tree_history(replay, cell[0], cell[1], axis_days) if replay and cell else None,
-        children=children,
         event_seek=seek,
         event_select=selected.set,
         event_command=on_command,

@@ -1,5 +1,5 @@
 <template>
-  <div class="hlb-player" :data-day="shown.day" :data-last-day="run.recorded ? run.last_day : null" :style="variables">
+  <div class="hlb-player" :data-run="run.serial" :data-day="shown.day" :data-last-day="run.recorded ? run.last_day : null" :style="variables">
     <div class="hlb-card hlb-controls">
       <button class="hlb-button hlb-primary" @click="start('run')"><v-icon>mdi-rocket</v-icon>{{ labels.run }}</button>
       <button class="hlb-button hlb-play" @click="toggle">
@@ -15,7 +15,6 @@
           :aria-label="labels.day" @input="$event.target.value = goTo(Number($event.target.value))" />
         <output><b>{{ labels.day }} {{ shown.day }}</b><small v-if="shown.date">{{ shown.date }}</small></output>
       </div>
-      <jupyter-widget v-for="child in children" :key="child" :widget="child" class="hlb-beneath"></jupyter-widget>
     </div>
 
     <div class="hlb-card hlb-views">
@@ -49,10 +48,12 @@
       <div>
         <h2>{{ history.title }}</h2>
         <p class="hlb-note">{{ history.about }}</p>
-        <button v-for="([day, colour, label], index) in history.events" :key="index"
-          :class="{ 'hlb-ahead': day > shown.day }" @click="goTo(day)">
-          <i class="hlb-swatch" :style="{ background: colour }"></i>{{ label }} <b>{{ labels.day }} {{ day }}</b>
-        </button>
+        <div class="hlb-events">
+          <button v-for="([day, colour, label], index) in history.events" :key="index"
+            :class="{ 'hlb-ahead': day > shown.day }" @click="goTo(day)">
+            <i class="hlb-swatch" :style="{ background: colour }"></i>{{ label }} <b>{{ labels.day }} {{ day }}</b>
+          </button>
+        </div>
       </div>
       <div v-html="history.chart" @click="scrub"></div>
       <button class="hlb-close" :aria-label="labels.close" @click="select(null)"><v-icon>mdi-close</v-icon></button>
@@ -174,8 +175,6 @@ module.exports = {
 .hlb-card.hlb-controls { position: sticky; top: -12px; z-index: 2; display: flex; flex-wrap: wrap; align-items: center; gap: 6px; padding: 8px 10px; }
 .hlb-app .hlb-controls select { width: auto; height: 31px; }
 .hlb-app .hlb-button.hlb-play { min-width: 108px; }
-.hlb-beneath { flex-basis: 100%; }
-.hlb-beneath:not(:has(.hlb-progress, .hlb-message)) { display: none; }
 .hlb-clock { display: flex; flex: 1 1 260px; align-items: center; gap: 10px; margin-left: 6px; height: 31px; }
 .hlb-clock input { flex: 1; min-width: 0; cursor: pointer; }
 .hlb-clock output { min-width: 72px; text-align: right; line-height: 1.15; font-variant-numeric: tabular-nums; white-space: nowrap; }
@@ -192,10 +191,11 @@ module.exports = {
 .hlb-legend b { color: var(--muted); font-weight: 400; font-variant-numeric: tabular-nums; }
 .hlb-scale { color: var(--muted); font-size: 12.5px; text-align: center; }
 .hlb-scale i { display: inline-block; width: 40%; height: 10px; margin: 0 6px; border-radius: 2px; }
-.hlb-history { position: relative; display: grid; grid-template-columns: minmax(0, 1fr) minmax(0, 2fr); gap: 18px; --plot-height: 90px; }
+.hlb-history { position: relative; display: grid; grid-template-columns: minmax(0, 1fr) minmax(0, 2fr); gap: 18px; --plot-height: 100px; }
 .hlb-history h2 { margin: 0; }
-.hlb-history > div > button { display: flex; align-items: center; width: 100%; padding: 1px 0; }
-.hlb-history > div > button:hover { background: var(--tint); }
+.hlb-events { max-height: 125px; overflow-y: auto; padding-right: 6px; scrollbar-width: thin; }
+.hlb-events button { display: flex; align-items: center; width: 100%; padding: 1px 0; }
+.hlb-events button:hover { background: var(--tint); }
 .hlb-history button b { margin-left: auto; font-weight: 400; }
 .hlb-ahead { opacity: 0.5; }
 .hlb-close { position: absolute; top: 8px; right: 8px; }

@@ -82,30 +82,28 @@ def read_settings(name: str, typed: Mapping[str, str]) -> tuple[dict[str, Any], 
     return settings, float(until), errors
 
 
+def _zipped_tables(result: EquationResult) -> bytes:
+    return zipped({f"{name}.csv": csv_text(table) for name, table in result.tables().items()})
+
+
 @solara.component
 def _Results(solved: _Solved) -> None:
     result = solved.result
     with solara.Div(classes=["hlb-stack"]):
         with solara.Div(classes=["hlb-card"]):
             Figures(lambda: equation_figures(result, translate), result)
-        with solara.Div(classes=["hlb-columns"]):
-            with Card(translate("Thresholds")):
-                Table(result.thresholds, words=("name", "meaning"))
-                for note in result.model.notes():
-                    Text(translate_message(note), "hlb-note")
-            with Card(translate("Download")), Row():
+            with Row():
                 Download(
                     translate("Trajectory (CSV)"), "trajectory.csv", lambda _: csv_text(result.trajectory)
                 )
-                Download(
-                    translate("All tables (ZIP)"),
-                    "equations.zip",
-                    lambda _: zipped(
-                        {f"{name}.csv": csv_text(table) for name, table in result.tables().items()}
-                    ),
-                )
-        with Card(translate("Equilibria")):
-            Table(result.equilibria.drop(columns="leading_real_part"), words=("equilibrium", "stability"))
+                Download(translate("All tables (ZIP)"), "equations.zip", lambda _: _zipped_tables(result))
+        with Card(translate("Thresholds")):
+            Table(result.thresholds, words=("name", "meaning"))
+            for note in result.model.notes():
+                Text(translate_message(note), "hlb-note")
+        if len(result.equilibria):
+            with Card(translate("Equilibria")):
+                Table(result.equilibria.drop(columns="leading_real_part"), words=("equilibrium", "stability"))
 
 
 @solara.component
@@ -148,9 +146,11 @@ def EquationsTab() -> None:
                 Button(translate("Undo edits"), restore, disabled=not typed)
             revision = (name.value, restorations.value)
             Form(groups, _texts(name.value) | typed, edit, errors, revision, list(typed), on_submit=solve)
-        with solara.Div(classes=["hlb-main"]):
-            WorkStatus(work)
-            if solved.value and solved.value.model == name.value:
-                if solved.value.texts != typed and not work.running:
+        with solara.Div(classes=["hlb-main"]), solara.Div(classes=["hlb-stack"]):
+            shown = solved.value if solved.value and solved.value.model == name.value else None
+            if shown:
+                _Results(shown)
+            with solara.Div(classes=["hlb-notices"]):
+                WorkStatus(work)
+                if shown and shown.texts != typed and not work.running:
                     Message("The inputs have changed. Press Solve to use them.", "info")
-                _Results(solved.value)

@@ -10,6 +10,7 @@ import solara
 from hlb_abm.app import state
 from hlb_abm.app.draft import Draft, typed_number
 from hlb_abm.app.orchard.frames import STAGE_OF_KIND
+from hlb_abm.app.scenario_form import DraftError
 from hlb_abm.app.state import number, translate, translate_message
 from hlb_abm.app.widgets.display import Button, Card, Message, Row, Table, Text
 from hlb_abm.app.widgets.figures import picture
@@ -30,12 +31,13 @@ from hlb_abm.files.orchard_map import (
     read_map,
 )
 from hlb_abm.report.orchard import PALETTES, height_over_width
-from hlb_abm.scenario.landscape import Orchard
-from hlb_abm.scenario.layout import parsed_map
+from hlb_abm.scenario.landscape import Murraya, Orchard
+from hlb_abm.scenario.layout import build_layout, parsed_map
 
 _MAP_KEYS = ("orchard.map", "orchard.rows", "orchard.columns")
 _MOST_PAINTED_CELLS = 1_000_000
 _MOST_UNDOS = 30
+_MOST_LABELLED_BLOCKS = 40
 
 
 @solara.component_vue("map.vue")
@@ -83,11 +85,31 @@ def _read(file: UploadedFile) -> tuple[dict[str, Any], list[str]]:
     return _values(drawn), [file.name, *drawn.notes]
 
 
+def _with_all_blocks(drawn: OrchardMap, text: str) -> OrchardMap:
+    """With the numbered blocks that the roads make, which are the names that measures can aim at."""
+    rows, columns = drawn.kind.shape
+    layout = build_layout(Orchard(rows=rows, columns=columns, map=text), Murraya())
+    block = np.where(layout.planted, layout.block, -1).reshape(rows, columns)
+    return replace(drawn, block=block, block_names=layout.block_names)
+
+
+def _block_labels(drawn: OrchardMap) -> list[list[Any]]:
+    """Each name, with how far down and across the map its middle is, in percent."""
+    if not 1 < len(drawn.block_names) <= _MOST_LABELLED_BLOCKS:
+        return []
+    cells = {name: np.argwhere(drawn.block == index) for index, name in enumerate(drawn.block_names)}
+    return [
+        [name, *(100 * (at.mean(axis=0) + 0.5) / drawn.kind.shape).tolist()]
+        for name, at in cells.items()
+        if len(at)
+    ]
+
+
 def _census(drawn: OrchardMap) -> Any:
     ages = drawn.table.groupby(["block", "plant"])["age_years"]
     table = ages.agg(positions="size", youngest="min", oldest="max").reset_index()
     table["plant"] = table["plant"].str.capitalize()
-    return table.drop(columns=[] if drawn.block_names else ["block"]).dropna(axis=1, how="all")
+    return table.dropna(axis=1, how="all")
 
 
 @solara.component
@@ -99,7 +121,8 @@ def MapTab() -> None:
     text, rows, columns = (draft.value(key) for key in _MAP_KEYS)
     shown = state.open_tab.value == "map" and rows * columns <= _MOST_PAINTED_CELLS
     drawn = solara.use_memo(
-        lambda: drawn_map(text, rows, columns) if shown else None, [text, rows, columns, shown]
+        lambda: _with_all_blocks(drawn_map(text, rows, columns), text) if shown else None,
+        [text, rows, columns, shown],
     )
 
     def change(values: dict[str, Any], notes: list[str]) -> None:
@@ -133,6 +156,7 @@ def MapTab() -> None:
                 }
                 ground = {
                     "picture": picture(STAGE_OF_KIND[drawn.kind], colours),
+                    "blocks": _block_labels(drawn),
                     "rows": rows,
                     "columns": columns,
                     "aspect": height_over_width(Orchard(rows=rows, columns=columns, **spacing)),
@@ -158,7 +182,11 @@ def MapTab() -> None:
                 with Row():
                     Upload(translate("Load a map"), "map", work, _read, lambda read: change(*read))
                     if drawn:
-                        Download(translate("Save the map"), "map.txt", lambda _: map_text(drawn))
+                        Download(
+                            translate("Save the map"),
+                            "map.txt",
+                            lambda _: text or map_text(drawn_map("", rows, columns)),
+                        )
                     Button(translate("Undo"), undo, "mdi-undo", disabled=not memory["undo"])
                     Button(
                         translate("Remove the map"),
@@ -168,8 +196,7 @@ def MapTab() -> None:
                 WorkStatus(work)
                 for note in memory["notes"]:
                     Text(translate_message(note), "hlb-note")
-                for key, cause in list(draft.errors.items())[:1]:
-                    Message(f"{key}: {cause}")
+                DraftError()
                 if draft.value("murraya.share"):
                     Message("The share of murraya in the inputs is added to this map when it runs.", "info")
             with Card(translate("Age and block of painted plants")):

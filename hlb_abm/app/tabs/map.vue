@@ -11,6 +11,8 @@
       @pointercancel="from = null" @pointerleave="to = null">
       <img :src="ground.picture" alt="" />
       <div v-if="Math.max(ground.rows, ground.columns) <= 120" class="hlb-lines"></div>
+      <span v-for="[name, down, across] in ground.blocks" :key="name" class="hlb-block"
+        :style="{ top: down + '%', left: across + '%' }">{{ name }}</span>
       <div v-if="to" class="hlb-mark" :style="mark"></div>
     </div>
   </div>

@@ -1,5 +1,7 @@
 """The Orchard tab: run the scenario, play it back, and compare it with another run or with replicates."""
 
+from collections.abc import Callable
+
 import solara
 
 from hlb_abm.app import state
@@ -7,6 +9,7 @@ from hlb_abm.app.orchard.charts import Bands, replicate_bands
 from hlb_abm.app.orchard.outcomes import Accounts, Downloads, Summary
 from hlb_abm.app.orchard.player import Player
 from hlb_abm.app.orchard.recorder import Recorder
+from hlb_abm.app.scenario_form import DraftError
 from hlb_abm.app.state import translate
 from hlb_abm.app.widgets.display import Button, Card, Message, Row, Text, key_title
 from hlb_abm.app.widgets.work import Progress, WorkStatus, use_work
@@ -24,10 +27,30 @@ def _kept_note(kept: Result, shown: Scenario | None) -> str:
     keys = [key for key in PARAMETERS if key != "replicates" and kept.scenario[key] != shown[key]]
     if not keys:
         return translate("Kept. Change an input and run again: this run stays as dashed lines.")
-    names = [key_title(key) for key in keys[:_MOST_DIFFERENCES_NAMED]] + ["…"] * (
+    names = [key_title(key) for key in keys[:_MOST_DIFFERENCES_NAMED]] + ["etc"] * (
         len(keys) > _MOST_DIFFERENCES_NAMED
     )
     return translate("Dashed: the kept run, which differs in {keys}.").format(keys=", ".join(names))
+
+
+@solara.component
+def _Compare(
+    shown: Result | None,
+    kept: solara.Reactive[Result | None],
+    replicates: Bands | None,
+    on_replicate: Callable[[], None] | None,
+) -> None:
+    with Card(translate("Compare")):
+        with Row():
+            Button(translate("Keep this run"), lambda: kept.set(shown), "mdi-pin", disabled=not shown)
+            Button(translate("Run replicates"), on_replicate, "mdi-dice-multiple", disabled=not on_replicate)
+            if kept.value:
+                Button(translate("Drop the kept run"), lambda: kept.set(None), "mdi-pin-off")
+        if kept.value:
+            Text(_kept_note(kept.value, shown.scenario if shown else None), "hlb-note")
+        if replicates:
+            note = translate("Bands: 5–95% of {runs} replicates. The maps and lines are the first.")
+            Text(note.format(runs=len(replicates.result.outcomes)), "hlb-note")
 
 
 @solara.component
@@ -52,17 +75,21 @@ def OrchardTab() -> None:
 
     def command(name: str) -> None:
         scenario, run = state.draft.value.scenario, current.value
-        if name == "reset" or (scenario and (name == "run" or not run or not run.replay)):
-            work.abandon()
-            band_work.cancel()
-            replicated.set(None)
-            run = Recorder(scenario) if scenario and name != "reset" else None
-        elif name == "run":
-            return
-        if run is None:
+        if name == "reset":
             work.cancel()
-        else:
-            advance(run, run.last_day + 1 if name == "step" else run.scenario.days)
+            show(None)
+            return
+        if name == "run" or not (run and run.replay):
+            if scenario is None:  # the page already says what is wrong
+                return
+            run = Recorder(scenario)
+        advance(run, run.last_day + 1 if name == "step" else run.scenario.days)
+        if run is not current.value:
+            show(run)
+
+    def show(run: Recorder | None) -> None:
+        band_work.cancel()
+        replicated.set(None)
         current.set(run)
 
     def advance(run: Recorder, to_day: int) -> None:
@@ -73,54 +100,34 @@ def OrchardTab() -> None:
             needs_engine=run.scenario.engine == "fast",
         )
 
-    replay = recorder.replay if recorder else None
-    replicates = replicated.value
-    result = replicates.result if replicates else replay.result if replay else None
-    notices = [WorkStatus(work, translate("Stop")), WorkStatus(band_work)]
-    if draft.errors:
-        notices.append(Message("{}: {}".format(*next(iter(draft.errors.items())))))
-    elif recorder and recorder.scenario != draft.scenario:
-        notices.append(Message("The inputs have changed since this run. Press Run to use them.", "info"))
-    elif recorder and replay and not recorder.finished and not work.running:
-        notices.append(Message(f"Computed up to day {recorder.last_day}. Play or Step carries on.", "info"))
-    status = solara.Div(children=notices)
+    replay, replicates = recorder.replay if recorder else None, replicated.value
     with solara.Div(classes=["hlb-stack"]):
-        Player(
-            recorder,
-            replay,
-            planned.current,
-            work.running,
-            kept.value,
-            replicates,
-            command,
-            [status],
-        )
-        if not (replay or kept.value):
-            return
-        with solara.Div(classes=["hlb-columns"]):
-            with solara.Div(classes=["hlb-stack"]):
-                with Card(translate("Compare")):
-                    with Row():
-                        if recorder and replay:
-                            Button(translate("Keep this run"), lambda: kept.set(replay.result), "mdi-pin")
-                            Button(
-                                translate("Run replicates"),
-                                lambda: run_band(recorder),
-                                "mdi-dice-multiple",
-                                disabled=band_work.running or not recorder.finished,
-                            )
-                        if kept.value:
-                            Button(translate("Drop the kept run"), lambda: kept.set(None), "mdi-pin-off")
-                    if kept.value:
-                        Text(_kept_note(kept.value, recorder.scenario if recorder else None), "hlb-note")
-                    if replicates:
-                        note = translate(
-                            "Bands: 5–95% of {runs} replicates. The maps and lines are the first."
-                        )
-                        Text(note.format(runs=len(replicates.result.outcomes)), "hlb-note")
-                if result and not work.running:
+        Player(recorder, replay, planned.current, work.running, kept.value, replicates, command)
+        if recorder and replay:
+            result = replicates.result if replicates else replay.result
+            with solara.Div(classes=["hlb-columns"]):
+                with solara.Div(classes=["hlb-stack"]):
+                    can_replicate = recorder.finished and not band_work.running
+                    _Compare(
+                        replay.result,
+                        kept,
+                        replicates,
+                        (lambda: run_band(recorder)) if can_replicate else None,
+                    )
                     Downloads(result)
-            if result and not work.running:
-                Summary(result)
-        if result and len(result.economics) and not work.running:
-            Accounts(result)
+                if not work.running:
+                    Summary(result)
+            if len(result.economics) and not work.running:
+                Accounts(result)
+        elif kept.value:
+            _Compare(None, kept, None, None)
+        # Afloat at the foot of the page, so that the maps do not jump when a notice comes and goes.
+        with solara.Div(classes=["hlb-notices"]):
+            WorkStatus(work, translate("Stop"))
+            WorkStatus(band_work)
+            if draft.errors:
+                DraftError()
+            elif recorder and recorder.scenario != draft.scenario:
+                Message("The inputs have changed since this run. Press Run to use them.", "info")
+            elif recorder and replay and not recorder.finished and not work.running:
+                Message(f"Computed up to day {recorder.last_day}. Play or Step carries on.", "info")

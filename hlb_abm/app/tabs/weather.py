@@ -8,10 +8,10 @@ import pandas as pd
 import solara
 
 from hlb_abm.app import state
-from hlb_abm.app.scenario_form import scenario_field
+from hlb_abm.app.scenario_form import DraftError, scenario_field
 from hlb_abm.app.state import number, translate, translate_message
 from hlb_abm.app.widgets.chart import Curve, chart_html
-from hlb_abm.app.widgets.display import Button, Card, Message, Row, Table, Text
+from hlb_abm.app.widgets.display import Button, Card, Row, Table, Text
 from hlb_abm.app.widgets.figures import Figures
 from hlb_abm.app.widgets.files import Download, Upload, UploadedFile
 from hlb_abm.app.widgets.form import Form, Group
@@ -91,13 +91,12 @@ def WeatherTab() -> None:
                         disabled=not series_c,
                     )
                 WorkStatus(work)
-            with solara.Div(classes=["hlb-card"]):
-                if scenario := draft.scenario:
+                DraftError()
+            if scenario := draft.scenario:
+                with solara.Div(classes=["hlb-card"]):
                     dates = calendar.dates(scenario.season, scenario.weather, scenario.days)
                     curve = Curve("", SERIES_COLOURS[1], calendar.temperatures_c(scenario.weather, dates))
                     title = translate("Temperature during the run (°C)")
                     solara.HTML(unsafe_innerHTML=chart_html(title, [curve], scenario.days, translate("Day")))
-                for key, cause in list(draft.errors.items())[:1]:
-                    Message(f"{key}: {cause}")
         if series_c:
             _Series(source, start, series_c)

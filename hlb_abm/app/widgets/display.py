@@ -23,7 +23,11 @@ def Text(text: str, style: str = "", tag: str = "div") -> Any:
 
 
 def Button(
-    label: str, on_click: Callable[[], None], icon: str = "", primary: bool = False, disabled: bool = False
+    label: str,
+    on_click: Callable[[], None] | None,
+    icon: str = "",
+    primary: bool = False,
+    disabled: bool = False,
 ) -> Any:
     classes = ["hlb-button", "hlb-primary"] if primary else ["hlb-button"]
     return solara.Button(label, on_click, icon or None, disabled=disabled, classes=classes)

@@ -120,12 +120,12 @@ module.exports = {
 .hlb-field.hlb-kind-wide, .hlb-field.hlb-kind-radio { grid-template-columns: minmax(0, 1fr); }
 .hlb-field select { max-width: 180px; }
 .hlb-field-title { display: flex; align-items: center; justify-content: space-between; gap: 4px; line-height: 1.2; }
-.hlb-field-title small { color: var(--muted); font-size: 11.5px; }
+.hlb-field-title small { display: inline-block; color: var(--muted); font-size: 11.5px; }
 .hlb-changed .hlb-field-title label { color: var(--green); font-weight: 500; }
 .hlb-help-button .v-icon { color: #94a097 !important; }
 .hlb-kind-radio [role="radiogroup"] label { display: flex; align-items: center; gap: 8px; padding: 2px 0; cursor: pointer; line-height: 1.25; }
 .hlb-field input[type="checkbox"] { justify-self: start; width: 18px; height: 18px; }
-.hlb-field input[aria-invalid="true"] { border-color: var(--red); background: #fff7f6; }
+.hlb-field input[aria-invalid="true"] { border-color: var(--red); outline-color: var(--red); background: #fff7f6; }
 .hlb-field-error, .hlb-help { grid-column: 1 / -1; font-size: 12.5px; line-height: 1.35; overflow-wrap: anywhere; }
 .hlb-field-error { color: var(--red); }
 .hlb-help { background: var(--tint); border-radius: 6px; padding: 6px 9px; }

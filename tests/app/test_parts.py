@@ -1,0 +1,174 @@
+import queue
+import socket
+import threading
+
+import numpy as np
+import pandas as pd
+import pytest
+import solara
+
+from hlb_abm.app import engine as warm_engine
+from hlb_abm.app import server
+from hlb_abm.app.draft import Draft
+from hlb_abm.app.orchard import recorder as recording
+from hlb_abm.app.orchard.recorder import Recorder
+from hlb_abm.app.scenario_form import LINKS, SET_BY_FILES, scenario_groups
+from hlb_abm.app.widgets.chart import Curve, chart_html
+from hlb_abm.app.widgets.work import Status, Work
+from hlb_abm.errors import Cancelled, InputError
+from hlb_abm.scenario import PARAMETERS, builtin_scenarios, load_scenario
+from hlb_abm.simulation import Run, simulate
+
+SMALL = {"days": 60, "orchard.rows": 4, "orchard.columns": 5, "start.adults_per_host": 2}
+
+
+def ignore(*_):
+    pass
+
+
+def typed(key, text):
+    return Draft("default", load_scenario()).with_text(key, text)
+
+
+def test_the_form_has_every_key_that_no_file_sets():
+    shown = {field.key for group in scenario_groups() for field in group.fields}
+    assert shown == set(PARAMETERS) - set(SET_BY_FILES)
+
+
+@pytest.mark.parametrize("name", builtin_scenarios())
+def test_retyping_what_the_form_shows_changes_nothing(name):
+    draft = Draft(name, load_scenario(name))
+    texts = {key: draft.text(key) for key in PARAMETERS if key not in (*SET_BY_FILES, *LINKS)}
+    assert Draft(name, draft.base, texts).scenario == draft.base
+
+
+@pytest.mark.parametrize(
+    ("key", "text", "value"),
+    [
+        ("roguing.detection", " 0,125 ", 0.125),
+        ("host.incubation_days", "200 a 400", (200, 400)),
+        ("host.incubation_days", "[200, 400]", (200, 400)),
+        ("weather.monthly_c", "; ".join(["21,5"] * 12), (21.5,) * 12),
+        ("weather.monthly_c", "\t".join(["-1,5"] * 12), (-1.5,) * 12),
+        ("weather.monthly_c", ", ".join(["21.5"] * 12), (21.5,) * 12),
+        ("season.flush", ",".join("10" * 6), (1, 0) * 6),
+    ],
+)
+def test_numbers_are_read_as_people_type_them(key, text, value):
+    assert typed(key, text).scenario[key] == value
+
+
+@pytest.mark.parametrize(
+    ("key", "text"),
+    [
+        ("days", "1.000"),
+        ("days", "1,000"),
+        ("host.capacity_mean", "1,000"),
+        ("flight.scale_m", "nan"),
+        ("seed", ""),
+    ],
+)
+def test_an_ambiguous_or_missing_number_is_refused(key, text):
+    draft = typed(key, text)
+    assert (draft.scenario, list(draft.errors), draft.text(key)) == (None, [key], text)
+
+
+def test_a_run_that_is_stopped_and_carried_on_equals_an_unbroken_one(engine):
+    scenario = load_scenario("everything", SMALL | {"engine": engine})
+    recorder = Recorder(scenario)
+
+    def stop_on_day_20(day, _):
+        if day == 20:
+            raise Cancelled
+
+    with pytest.raises(Cancelled):
+        recorder.advance(60, stop_on_day_20, ignore)
+    assert (recorder.last_day, recorder.finished) == (20, False)
+    recorder.advance(60, ignore, ignore)
+    daily = simulate(scenario).daily
+    pd.testing.assert_frame_equal(recorder.replay.result.daily, daily)
+    for insect in recording.INSECTS:
+        assert [recorder.replay.density(insect, day)[1].sum() for day in range(1, 61)] == list(
+            daily[insect][1:]
+        )
+
+
+def test_insects_are_counted_less_often_where_every_day_would_not_fit(monkeypatch):
+    monkeypatch.setattr(recording, "DENSITY_BUDGET_BYTES", 1000)
+    scenario = load_scenario("default", SMALL)
+    recorder = Recorder(scenario)
+    recorder.advance(60, ignore, ignore)
+    assert recorder.replay.counts.nbytes <= 1000
+    counted_day, adults = recorder.replay.density("adults", 47)
+    assert 47 - recorder.replay.interval_days < counted_day < 47
+    assert (adults == Run(scenario).advance(counted_day).adults()).all()
+
+
+def test_a_thinned_curve_keeps_a_spike_of_one_day():
+    values = np.zeros(5000)
+    values[1234] = 100
+    html = chart_html("<title>", [Curve("<label>", "#000000", values)], 5000, "Day")
+    assert " 246.8,0 " in html
+    assert "<title>" not in html
+    assert "<label>" not in html
+
+
+@pytest.fixture
+def work():
+    work = Work(solara.reactive(Status()), solara.reactive(False))
+    work.seen = queue.Queue()
+    unsubscribe = work.status.subscribe(work.seen.put)
+    yield work
+    unsubscribe()
+
+
+def test_bad_input_in_background_work_becomes_a_message(work):
+    def job(_):
+        raise InputError("a.csv: no dates.")
+
+    work.start("Reading", job)
+    assert [work.seen.get(timeout=30) for _ in range(2)] == [
+        Status(True, "Reading"),
+        Status(error="a.csv: no dates."),
+    ]
+
+
+def test_cancelled_work_is_stopped_at_its_next_report(work):
+    started, go_on, endings = threading.Event(), threading.Event(), queue.Queue()
+
+    def job(progress):
+        started.set()
+        go_on.wait(30)
+        try:
+            progress(1, 2)
+        except Cancelled:
+            endings.put("cancelled")
+            raise
+
+    work.start("Working", job, endings.put)
+    started.wait(30)
+    work.cancel()
+    go_on.set()
+    assert (endings.get(timeout=30), work.running) == ("cancelled", False)
+
+
+def test_work_says_that_it_waits_for_the_compiler(work, monkeypatch):
+    monkeypatch.setattr(warm_engine, "ready", threading.Event())
+    values = queue.Queue()
+    work.start("Simulating", lambda _: 42, values.put, needs_engine=True)
+    assert [work.seen.get(timeout=30).label[:20] for _ in range(2)] == ["Simulating", "Preparing the engine"]
+    assert values.empty()
+    warm_engine.ready.set()
+    assert values.get(timeout=30) == 42
+
+
+def test_a_busy_port_is_refused_if_asked_for_and_passed_over_if_not(hlb, monkeypatch):
+    with socket.create_server(("127.0.0.1", 0)) as busy:
+        port = busy.getsockname()[1]
+        code, _, error = hlb("app", "--port", port, "--no-browser")
+        assert code == 2
+        assert f"Port {port} is in use" in error
+        monkeypatch.setattr(server, "FIRST_PORT", port)
+        with server.listen(None) as listener:
+            assert listener.getsockname()[0] == "127.0.0.1"
+            assert listener.getsockname()[1] > port
