@@ -32,9 +32,9 @@ _DISEASE_PANELS = INCIDENCE_CURVES | {
     "infective_psyllids": "Infective share of the adults",
 }
 _INSECT_PANELS = {
-    "nymphs": "Nymphs per host",
-    "females": "Female psyllids per host",
-    "wasps": "Wasps per host",
+    "nymphs": "Nymphs",
+    "females": "Female psyllids",
+    "wasps": "Female wasps",
 }
 
 
@@ -65,7 +65,7 @@ def disease_figure(comparison: Comparison, translate: Translate = str) -> Figure
         panel.set_title(translate(title), fontsize="medium")
         top = min(max(panel.get_ylim()[1], 0.01), 1.02)
         panel.set_ylim(-0.01 * top, top)
-        panel.yaxis.set_major_formatter(PercentFormatter(1))
+        panel.yaxis.set_major_formatter(PercentFormatter(1, decimals=0 if top > 0.25 else None))
     for panel in panels[1]:
         panel.set_xlabel(translate("Day"))
     title = translate("Agents and equations. Runs: {runs}; the disease died out in {lost}")
@@ -87,7 +87,7 @@ def comparison_figures(comparison: Comparison, translate: Translate = str) -> di
             panel.set_ylabel(translate(label))
             panel.set_ylim(bottom=0)
         panels[-1].set_xlabel(translate("Day"))
-        title = translate("Psyllids and wasps. Runs: {runs}; the psyllids died out in {lost}")
+        title = translate("Insects per standing host. Runs: {runs}; the psyllids died out in {lost}")
         figure.suptitle(title.format(runs=len(lost), lost=lost.sum()))
         add_legend(figure, 2)
         figures["insects"] = figure

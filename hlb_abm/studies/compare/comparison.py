@@ -168,16 +168,17 @@ def _compare_insects(
     result: Result, runs: pd.DataFrame, progress: Callable[[float], None]
 ) -> tuple[pd.DataFrame, list[Row]]:
     scenario, kept = result.scenario, _unless_all(runs["psyllids_died_out"].to_numpy())
-    _, hosts = translation.count_hosts(scenario)
+    hosts = np.maximum(translation.count_hosts(scenario)[1] - _by_run(result)("removed"), 1)
     every_run = wasps.agent_insects(_by_run(result), scenario, hosts)
-    _, females, parasitoids = every_run[kept].mean(axis=0)
     curves, rows = np.full(every_run.shape[1:], np.nan), list[Row]()
-    if scenario.days >= FEWEST_DAYS_TO_FIT and females[0] > 0 and parasitoids.any():
+    if (first := wasps.first_day_to_fit(every_run[kept])) is not None:
         actions = result.actions
         releases = actions[(actions["action"] == "wasps_released") & kept[actions["replicate"] - 1]]
-        released = np.bincount(releases["day"], releases["amount"], scenario.days + 1) / (kept.sum() * hosts)
-        pulses = wasps.mean_pulses(_by_run(result, kept), released)
-        curves, rows = wasps.fit_ipm(scenario, every_run[kept], pulses, progress)
+        released = np.bincount(releases["day"], releases["amount"], scenario.days + 1)
+        pulses = wasps.mean_pulses(_by_run(result, kept), released / hosts[kept].sum(axis=0))
+        curves[:, first:], rows = wasps.fit_ipm(
+            scenario, every_run[kept, :, first:], pulses[first:], progress
+        )
     tables = [
         _summary(name, every_run[:, index], kept).assign(ipm=curves[index])
         for index, name in enumerate(wasps.QUANTITIES)

@@ -43,7 +43,8 @@ def run_notes(scenario: Scenario, runs: pd.DataFrame, translate: Translate) -> l
 def compartment_notes(scenario: Scenario, fit: pd.DataFrame, translate: Translate) -> list[str]:
     notes = [
         "The compartment model replants what it removes, has no latent stage and keeps the psyllids "
-        "constant. Its incidence here follows only the trees of day 0, as the agents' does."
+        "constant. Its incidence here follows only the trees of day 0, as the agents' does.",
+        "Its symptoms can appear straight after infection, so it cannot follow the agents' long silent start.",
     ]
     if infective_adults_come(scenario):
         notes.append("It has no arrivals from outside: the published curve misses the infection they bring.")
@@ -89,8 +90,8 @@ def wasp_notes(scenario: Scenario, runs: pd.DataFrame, fit: pd.DataFrame, transl
             "pre-oviposition period, no delay in the wasps' development and no interference between them."
         )
     elif scenario.days >= FEWEST_DAYS_TO_FIT:
-        notes.append("The IPM model is not fitted: it needs females on day 0, and wasps during the run.")
-    notes = [translate(note).format(lost=lost, runs=len(runs)) for note in notes]
+        notes.append("The IPM model is not fitted: it needs {days} days after wasps meet psyllids.")
+    notes = [translate(note).format(lost=lost, runs=len(runs), days=FEWEST_DAYS_TO_FIT) for note in notes]
     return notes + _determination_notes(fit, "ipm", translate)
 
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from hlb_abm.scenario import Scenario
-from hlb_abm.studies.compare.fitting import Problem, Row, Values, fit_runs
+from hlb_abm.studies.compare.fitting import FEWEST_DAYS_TO_FIT, Problem, Row, Values, fit_runs
 from hlb_abm.studies.compare.solver import IPM, integrate
 from hlb_abm.studies.compare.translation import mean_field_model
 from ode_models import DimensionalIpm
@@ -18,6 +18,7 @@ _FITTED = {
     "capacity": 30,
     "female_mortality": 30,
     "parasitoid_mortality": 30,
+    "predation": 300,
     "parasitism": 300,
     "parasitism_yield": 30,
 }
@@ -56,10 +57,10 @@ def ipm_curves(values: Values, start: np.ndarray, pulses: np.ndarray) -> np.ndar
     return np.array([states[:, 0] + states[:, 1], states[:, 2], states[:, 3]])
 
 
-def agent_insects(daily: Callable[[str], np.ndarray], scenario: Scenario, hosts: int) -> np.ndarray:
-    """By run, quantity and day."""
+def agent_insects(daily: Callable[[str], np.ndarray], scenario: Scenario, hosts: np.ndarray) -> np.ndarray:
+    """By run, quantity and day. `hosts` are those standing, by run and day: the model loses no trees."""
     counts = [daily("nymphs"), daily("adults") * scenario.adult.female_share, daily("wasps")]
-    return np.stack(counts, axis=1) / hosts
+    return np.stack(counts, axis=1) / hosts[:, None]
 
 
 def mean_pulses(daily: Callable[[str], np.ndarray], released: np.ndarray) -> np.ndarray:
@@ -69,12 +70,24 @@ def mean_pulses(daily: Callable[[str], np.ndarray], released: np.ndarray) -> np.
     return np.column_stack([killed.clip(0, 1), released])
 
 
+def first_day_to_fit(runs: np.ndarray) -> int | None:
+    """The eve of the first wasps among psyllids, if enough of the run is left.
+
+    Before it the fit would only chase the psyllids' spread across the orchard, which the model cannot show.
+    """
+    _, females, wasps = runs.mean(axis=0)
+    days = np.flatnonzero((females[:-1] > 0) & (wasps[1:] > 0))
+    return int(days[0]) if len(days) and len(wasps) - days[0] > FEWEST_DAYS_TO_FIT else None
+
+
 def fit_ipm(
     scenario: Scenario, runs: np.ndarray, pulses: np.ndarray, progress: Callable[[float], None]
 ) -> tuple[np.ndarray, list[Row]]:
     """The fitted curves, and the rows of their parameters and errors."""
     mean, nearest = runs.mean(axis=0), ipm_values(scenario)
-    start = np.array([0, 0, *mean[1:, 0]])  # no run starts with nymphs
+    old_per_young = nearest["young_development"] / (nearest["old_development"] + nearest["old_mortality"])
+    young = mean[0, 0] / (1 + old_per_young)
+    start = np.array([young, young * old_per_young, *mean[1:, 0]])
     limits = {name: (nearest[name] / factor, nearest[name] * factor) for name, factor in _FITTED.items()}
     limits["parasitism_yield"] = (limits["parasitism_yield"][0], 1.0)  # a nymph yields one wasp at most
     peaks = mean.max(axis=1).clip(_SMALL)
@@ -82,7 +95,8 @@ def fit_ipm(
     # The model has no pre-oviposition period and no interference between wasps, so it needs lower rates.
     starts = [
         nearest
-        | {"oviposition": nearest["oviposition"] / laying, "parasitism": nearest["parasitism"] / attack}
+        | {"oviposition": nearest["oviposition"] / laying}
+        | {name: nearest[name] / attack for name in ("predation", "parasitism")}
         for laying in (1, 5)
         for attack in (1, 10, 50)
     ]
