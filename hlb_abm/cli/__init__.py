@@ -1,6 +1,7 @@
 """The `hlb` command line."""
 
 import importlib.util
+import io
 import os
 import sys
 from collections.abc import Sequence
@@ -43,6 +44,8 @@ def _with_command(arguments: list[str]) -> list[str]:
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run one command. Exits 2 on bad input, 1 on a failure of the system and 130 when interrupted."""
     arguments = list(sys.argv[1:] if arguments is None else arguments)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8")  # Windows would write a redirected file in a code page
     if arguments == ["--version"]:
         print(f"hlb {__version__}")
         return

@@ -8,10 +8,16 @@ from tests.model.orchards import BUSY, EVERYTHING, daily, scenario_on
 
 STAGES = ("susceptible", "latent", "asymptomatic", "symptomatic", "removed")
 CHANCES = (
-    "nymph.survival", "adult.female_share", "flight.daily_probability", "flight.long_share", "roguing.detection",
-    "transmission.nymph_acquisition", "transmission.adult_acquisition", "transmission.inoculation_nymph_acquired",
+    "nymph.survival",
+    "adult.female_share",
+    "flight.daily_probability",
+    "flight.long_share",
+    "roguing.detection",
+    "transmission.nymph_acquisition",
+    "transmission.adult_acquisition",
+    "transmission.inoculation_nymph_acquired",
     "transmission.inoculation_adult_acquired",
-)  # fmt: skip
+)
 chance = st.sampled_from([0, 1]) | st.floats(0, 1)
 
 

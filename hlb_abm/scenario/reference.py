@@ -1,0 +1,54 @@
+"""The parameter reference. Renew it with: python -m hlb_abm.scenario.reference > docs/parameters.md"""
+
+import inspect
+
+from hlb_abm.scenario.loading import builtin_scenarios, value_text
+from hlb_abm.scenario.parameter import Parameter
+from hlb_abm.scenario.scenario import PARAMETERS, SECTIONS
+
+_INTRODUCTION = """\
+# Scenario keys
+
+<!-- Made from the declarations in hlb_abm/scenario/ by `python -m hlb_abm.scenario.reference`. -->
+
+A scenario is a TOML file with any of these keys; the rest keep their defaults. `hlb scenarios NAME` prints
+a complete one, and `--set KEY=VALUE` changes a key for one command. [The model](model.md) gives the rules.
+
+A range `[a, b]` is a whole number drawn uniformly for each individual, ends included; one number fixes it.
+*Assumed* marks a value that no source gave, and *illustrative* a price to replace with your own. Figures
+from studies other than the modelling papers were taken from abstracts and published tables.
+"""
+
+
+def _row(declared: Parameter) -> str:
+    default = value_text(declared.default)
+    allowed = {"integer": "", "number": "", "range": "range, "}.get(declared.kind)
+    if allowed is None:
+        allowed = declared.allowed.removeprefix("one of ")
+    else:
+        allowed += f"{declared.minimum:.15g} to {declared.maximum:.15g}"
+    cells = (
+        f"`{declared.key}`",
+        f"`{default}`",
+        declared.unit,
+        allowed,
+        declared.description,
+        declared.basis,
+    )
+    return "| " + " | ".join(cells) + " |"
+
+
+def reference_page() -> str:
+    lines = [_INTRODUCTION, "## Built-in scenarios", "", "| Name | Description |", "|---|---|"]
+    lines += [f"| `{name}` | {description} |" for name, description in builtin_scenarios().items()]
+    for prefix, section in SECTIONS.items():
+        lines += ["", f"## {section.title}", ""]
+        if prefix:
+            lines += [inspect.cleandoc(section.__doc__ or ""), ""]
+        lines += ["| Key | Default | Unit | Allowed | Meaning | Basis |", "|---|---|---|---|---|---|"]
+        lines += [_row(declared) for key, declared in PARAMETERS.items() if key.rpartition(".")[0] == prefix]
+    return "\n".join(lines) + "\n"
+
+
+if __name__ == "__main__":
+    print(reference_page(), end="")

@@ -1,0 +1,103 @@
+"""The docs, and the shape of the code."""
+
+import ast
+import re
+from pathlib import Path
+
+import pytest
+
+import hlb_abm
+from hlb_abm.scenario.reference import reference_page
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+LAYERS = (
+    ("cli",),
+    ("app",),
+    ("report",),
+    ("studies", "examples"),
+    ("checkpoint", "orchard_model"),
+    ("simulation",),
+    ("results", "memory"),
+    ("management",),
+    ("model", "scheduler", "agents"),
+    ("fast",),
+    ("world",),
+    ("scenario",),
+    ("files",),
+    ("errors",),
+)
+
+
+def python_examples(page):
+    return re.findall(r"```python\n(.*?)```", (ROOT / "docs" / page).read_text(encoding="utf-8"), re.DOTALL)
+
+
+def run_example(containing):
+    names = {}
+    exec(next(code for code in python_examples("python.md") if containing in code), names)
+    return names
+
+
+def test_the_first_example_finds_hidden_infections():
+    assert run_example("hidden =")["hidden"].any()
+
+
+def test_the_example_of_an_overridden_process_changes_the_run():
+    names = run_example("class RestlessAdult")
+    assert {type(adult) for adult in names["model"].adults} == {names["RestlessAdult"]}
+    plain = hlb_abm.simulate(names["small"], 1, settings={"engine": "mesa"})
+    assert not names["model"].result().trees.equals(plain.trees)
+
+
+def test_the_example_of_a_measure_removes_trees_before_they_show_symptoms():
+    result = run_example("class BorderTesting")["result"]
+    assert (result.trees["removal_day"].notna() & result.trees["symptom_day"].isna()).any()
+    assert (result.economics["other_cost"] > 0).all()
+
+
+def test_the_parameter_reference_is_that_of_the_declarations():
+    assert (ROOT / "docs/parameters.md").read_text(encoding="utf-8") == reference_page()
+
+
+def test_every_public_name_imports_and_is_documented():
+    manual = (ROOT / "docs/python.md").read_text(encoding="utf-8")
+    assert [
+        name for name in hlb_abm.__all__ if not callable(getattr(hlb_abm, name)) or name not in manual
+    ] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_to_files_and_headings_that_exist(page):
+    for target, heading in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
+        linked = page.parent / target if target else page
+        assert linked.exists(), target
+        if heading:
+            titles = re.findall(r"^#+ (.*)", linked.read_text(encoding="utf-8"), re.MULTILINE)
+            assert heading in [re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-") for title in titles]
+
+
+def imported_modules(path):
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            yield node.module or ""
+
+
+def test_imports_run_down_the_layers_and_the_equation_models_stand_alone():
+    depth = {name: index for index, names in enumerate(LAYERS) for name in names}
+    upward = [
+        (path.name, module)
+        for path in ROOT.glob("hlb_abm/**/*.py")
+        for module in imported_modules(path)
+        if module.startswith("hlb_abm.")
+        and depth[module.split(".")[1]] < depth.get(path.relative_to(ROOT).parts[1].removesuffix(".py"), 0)
+    ]
+    upward += [
+        (path.name, module)
+        for path in ROOT.glob("ode_models/**/*.py")
+        for module in imported_modules(path)
+        if "hlb_abm" in module
+    ]
+    assert upward == []
