@@ -48,14 +48,13 @@ def read_incidence(
 
 def series_from_trajectory(trajectory: pd.DataFrame, notes: tuple[str, ...] = ()) -> IncidenceSeries:
     """The curves of the HLB compartment model, whose time is in months."""
-    table = pd.DataFrame(
-        {
-            "day": (trajectory["time"] * DAYS_PER_MONTH).round().astype(int),
-            VISIBLE: trajectory["symptomatic"],
-            INFECTED: (trajectory["incubating"] + trajectory["symptomatic"]).clip(upper=1),
-        }
+    exact_days = trajectory["time"] * DAYS_PER_MONTH
+    table = pd.DataFrame({"day": np.unique(exact_days.round().astype(int))})
+    table[VISIBLE] = np.interp(table["day"], exact_days, trajectory["symptomatic"])
+    table[INFECTED] = (table[VISIBLE] + np.interp(table["day"], exact_days, trajectory["incubating"])).clip(
+        0, 1
     )
-    return IncidenceSeries(table.drop_duplicates("day", ignore_index=True), notes, from_equations=True)
+    return IncidenceSeries(table, notes, from_equations=True)
 
 
 def _time_column(header: list[str]) -> tuple[int, float] | None:
@@ -146,6 +145,7 @@ def _from_equations(table: Table, rows: list[Row], notes: list[str]) -> Incidenc
         raise InputError(
             f"{table.sheet.name} is in numbers of trees. Use the shares that `hlb ode hlb` writes."
         )
+    states = states.sort_values("time")
     return series_from_trajectory(states, (*notes, "It is a curve of the HLB compartment model, in months."))
 
 
@@ -173,12 +173,15 @@ def _times(table: Table, rows: list[Row], order: DateOrder | None, notes: list[s
     if unit_days and year is not None and (month := find_column(header, ("month", "mes"))) is not None:
         parts = [year, month] + [index] * (unit_days == 1)
         texts, unit_days = ["-".join(row.cell(part) for part in parts) for row in rows], 0
-    first = number(re.sub(r"^([12])[., ](\d{3})$", r"\1\2", texts[0]) if unit_days == 365 else texts[0])
+    plain = (re.sub(r"^([12])[., ](\d{3})$", r"\1\2", text) if unit_days == 365 else text for text in texts)
+    first = next((value for value in map(number, plain) if value is not None), None)
     if first is not None and first < 1900 and not unit_days:
         raise table.sheet.error(
             table.header, f"{quoted(header[index])} has no unit. Head the column day, week, month or year."
         )
-    if first is None or not unit_days or (unit_days == 365 and first >= 1900):
+    if (
+        first is None or not unit_days or first >= (1900 if unit_days > 7 else 20_000)
+    ):  # a year, or a serial date
         places = {text: table.sheet.place(row) for text, row in reversed(list(zip(texts, rows, strict=True)))}
         dates = resolve_dates(places, order or order_in_header(header[index]), notes)
         return pd.DataFrame({"date": pd.to_datetime([dates[text] for text in texts])})

@@ -105,7 +105,7 @@ def make_prior(key: str, given: str | Sequence[Any] | None, scenario: Scenario) 
 
 def _around_current_value(declared: Parameter, scenario: Scenario) -> Prior:
     key = declared.key
-    value = 0 if key in SURVEY_KEYS else scenario[key]
+    value: Any = 0 if key in SURVEY_KEYS else scenario[key]
     value = sum(value) / 2 if declared.kind == "range" else value
     if not 0 < value < math.inf:
         raise InputError(f"{key} has no value to build a prior around. {_FORMS}.")

@@ -60,7 +60,7 @@ def load_calibration(folder: str | Path) -> Calibration:
 
 def _read_table(path: Path, columns: tuple[str, ...]) -> pd.DataFrame:
     try:
-        table = pd.read_csv(path, float_precision="round_trip")
+        table = pd.read_csv(path)
         if table[list(columns)].isna().any(axis=None) or table.empty:
             raise ValueError
         if "date" in table:

@@ -47,7 +47,7 @@ class SurveyTarget(Target):
     def __init__(self, survey: Survey) -> None:
         status = self._status = survey.status
         found, self._examined = diseased_and_present(survey)
-        self._planted = self._examined.any(axis=0)
+        self._planted = np.logical_or.reduce(self._examined)
         self._edge_distance = pattern.edge_distance(self._planted)
         self._recorded = _so_far(self._examined)
         if not self._examined.any(axis=(1, 2)).all():

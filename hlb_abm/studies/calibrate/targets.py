@@ -19,12 +19,12 @@ from hlb_abm.world.streams import Streams, replicate_seed
 INOCULATION = "transmission.inoculation_nymph_acquired"
 FIRST_DAY_PRIOR = (180, 1825)
 DETECTION_PRIOR = (0.4, 1)  # from a little under one inspection on foot (Futch et al. 2009) to a perfect one
-MOST_TIMES = 20
+_MOST_COMPARED = 20  # more points on a curve add little, and would swamp the adjustment of the posterior
+_MOST_SIMULATED = 120  # a longer series comes from a model, and not from people walking the rows
 
 
-def spread_evenly(count: int) -> np.ndarray:
-    """More points on a curve add little, and would swamp the adjustment of the posterior."""
-    return np.linspace(0, count - 1, min(count, MOST_TIMES)).round().astype(int)
+def _spread_evenly(count: int, most: int) -> np.ndarray:
+    return np.linspace(0, count - 1, min(count, most)).round().astype(int)
 
 
 class Target:
@@ -60,7 +60,7 @@ class Target:
 
     @property
     def _compared(self) -> np.ndarray:
-        return spread_evenly(len(self.offsets_days))
+        return _spread_evenly(len(self.offsets_days), _MOST_COMPARED)
 
 
 class CurveTarget(Target):
@@ -94,7 +94,7 @@ class SeriesTarget(Target):
     default_keys = (INOCULATION,)
 
     def __init__(self, series: IncidenceSeries) -> None:
-        table = series.table
+        table = series.table.iloc[_spread_evenly(len(series.table), _MOST_SIMULATED)]
         self._columns = [name for name in (VISIBLE, INFECTED) if name in table]
         self._describe_series(table, self._columns)
         self._trees = table["trees"].to_numpy() if "trees" in table else None

@@ -1,0 +1,97 @@
+import datetime
+
+import openpyxl
+import pandas as pd
+import pytest
+from pytest import approx
+
+from hlb_abm.errors import InputError
+from hlb_abm.files.detect import read_file
+from hlb_abm.files.incidence import IncidenceSeries, read_incidence
+from hlb_abm.files.survey import Survey
+
+DATES = ["2021-03-15", "2021-09-15", "2022-03-15"]
+
+
+def read(tmp_path, text, encoding="utf-8"):
+    (tmp_path / "series.csv").write_bytes(text.encode(encoding))
+    return read_file(tmp_path / "series.csv")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "date,incidence\n2021-03-15,0.005\n2021-09-15,0.1\n2022-03-15,0.25\n",
+        "date,incidence\n2022-03-15,25\n2021-09-15,10\n2021-03-15,0.5\n",
+        "date\tincidence\n2021-03-15\t0.5%\n2021-09-15\t10 %\n2021-12-15\tNA\n2022-03-15\t25%\n",
+        "Talhão 7\n\nData;Incidência (%)\n15/03/2021;0,5\n15/09/2021;10\n15/03/2022;25\nFonte: fazenda\n",
+        "Data;Total de plantas;Plantas doentes\n15/03/2021;200;1\n15/09/2021;200;20\n15/03/2022;200;50\n",
+        "month,% diseased,% healthy\nmar/2021,0.5,99.5\nset/2021,10,90\nmar/2022,25,75\n",
+        "year,month,incidence,temperature\n2021,3,0.005,25\n2021,9,0.1,21\n2022,3,0.25,26\n",
+    ],
+)
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "cp1252"])
+def test_a_series_reads_the_same_however_it_was_kept(tmp_path, text, encoding):
+    table = read(tmp_path, text, encoding).table
+    assert list(table["date"]) == list(pd.to_datetime(DATES))
+    assert list(table["visible_incidence"]) == approx([0.005, 0.1, 0.25])
+
+
+def test_a_workbook_with_dates_in_its_cells_is_read(tmp_path):
+    book = openpyxl.Workbook()
+    for row in (("Data", "Incidência"), (datetime.date(2021, 3, 4), 0.1), (datetime.date(2022, 3, 4), 0.3)):
+        book.active.append(row)
+    book.save(tmp_path / "series.xlsx")
+    table = read_incidence(tmp_path / "series.xlsx").table
+    assert (str(table["date"][1].date()), table["visible_incidence"][1]) == ("2022-03-04", 0.3)
+
+
+@pytest.mark.parametrize(("unit", "day"), [("day", 2), ("semanas", 14), ("time (months)", 61), ("year", 730)])
+def test_elapsed_time_becomes_days_of_the_scenario(tmp_path, unit, day):
+    assert list(read(tmp_path, f"{unit},incidence\n0,0\n2,0.5\n").table["day"]) == [0, day]
+
+
+def test_bare_years_are_dates(tmp_path):
+    assert list(read(tmp_path, "ano;incidência\n2019;2\n2020;9\n").table["date"].dt.year) == [2019, 2020]
+
+
+@pytest.mark.parametrize("header", ["incidence,visible_incidence", "PCR positive,symptomatic"])
+def test_infection_is_told_from_symptoms(tmp_path, header):
+    table = read(tmp_path, f"day,{header}\n100,0.4,0.1\n200,0.8,0.3\n").table
+    assert list(table["infected_incidence"]) == [0.4, 0.8]
+    assert list(table["visible_incidence"]) == [0.1, 0.3]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("date,incidence\n2021-03-15,0.1\n2022-03-15,high\n", 'line 3: "high"'),
+        ("date,incidence\n2021-03-15,0.1\n2022-03-15,-0.2\n", "line 3"),
+        ("date,incidence\n2021-03-15,10\n2022-03-15,120\n", "line 3.*more than all the trees"),
+        ("date,incidence\n2021-03-15,0.1\n2021-03-15,0.2\n", "line 3.*twice"),
+        ("date,diseased\n2021-03-15,3\n2022-03-15,20\n", "Add a column trees"),
+        ("date,diseased,trees\n2021-03-15,3,0\n", "no tree was examined"),
+        ("day,incidence\nabout 365,0.1\n730,0.2\n", 'line 2: "about 365"'),
+        ("time,incidence\n1,0.1\n2,0.2\n", "has no unit"),
+        ("day;incidence\n730;0,1\n1.095;0,2\n", "thousands mark"),
+        ("date,incidence\n01/02/2021,0.1\n03/04/2021,0.2\n", "ambiguous"),
+        ("date,incidence\n", "no values"),
+    ],
+)
+def test_a_doubtful_series_is_refused_with_its_line(tmp_path, text, message):
+    with pytest.raises(InputError, match=message):
+        read(tmp_path, text)
+
+
+def test_inspect_prints_a_table_that_reads_back(hlb, tmp_path):
+    first = read(tmp_path, "ano,doentes,infectadas,plantas\n2019,1,4,50\n2020,10,25,50\n")
+    code, out, _ = hlb("inspect", "series.csv", "--out", "seen")
+    assert code == 0 and "an incidence series of 2 records" in out and "20.0%" in out
+    assert (tmp_path / "seen/incidence.png").exists()
+    again = read_file(tmp_path / "seen/incidence.csv")
+    assert isinstance(again, IncidenceSeries)
+    pd.testing.assert_frame_equal(again.table, first.table)
+
+
+def test_a_drawn_survey_under_a_title_about_incidence_is_still_a_survey(tmp_path):
+    assert isinstance(read(tmp_path, "Incidence year 2021\n0 1 0\n0 0 1\n1 0 0\n"), Survey)
