@@ -174,7 +174,7 @@ class Cohorts:
         _grow_older(self.adults)
 
     def _lay_eggs(self) -> None:
-        """A tree that is not full has a Poisson number of laying females, who fill its free places at most."""
+        """A tree with room has a Poisson number of laying females, who fill its free places at most."""
         model, trees = self.model, np.maximum(self.trees, 1e-200)
         with_room, relative_adults = self._crowding.with_room()
         mature = self.adults[:, :, model.preoviposition_days :].sum(axis=(1, 2))

@@ -54,7 +54,7 @@ def differences(settings, replicates):
     pairs = {name: (curve, 1) for name, curve in model.derived(table).items()}
     pairs["removed"] = table["removed"], trees
     pairs["adults"] = table["occupancy"], trees * scenario.host.capacity_mean
-    assert 0.8 < table["susceptible"].iloc[0] - table["susceptible"].iloc[-1]
+    assert table["susceptible"].iloc[0] - table["susceptible"].iloc[-1] > 0.8
     return {
         name: np.sqrt(np.mean((curve - np.mean([run[name] for run in runs], axis=0) / scale) ** 2))
         for name, (curve, scale) in pairs.items()

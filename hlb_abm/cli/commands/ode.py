@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
     from hlb_abm.studies.equations import EquationResult
 
-_MODELS = "hlb, corn-stunt, ipm, lattice or mean-field; hlb-counts and ipm-dimensional are in trees and insects."
+_MODELS = "hlb, corn-stunt, ipm, lattice or mean-field; hlb-counts and ipm-dimensional are in counts."
 _OPTIONAL_FILES = (
     "interventions.csv", "sites.csv", "samples.csv", "bands.csv", "correlations.csv",
     "maps.png", "bands.png", "correlations.png",
@@ -24,7 +24,7 @@ def command(
     settings: Settings = None,
     until: Annotated[
         float | None,
-        typer.Option(metavar="T", help="The last time. By default 60 (hlb, corn-stunt), 730 (mean-field) or 200."),
+        typer.Option(metavar="T", help="The last time. By default 60, 200 or 730, by model."),
     ] = None,
     runs: Annotated[
         int | None, typer.Option(metavar="N", help="Add a Latin hypercube ensemble of this many runs.")

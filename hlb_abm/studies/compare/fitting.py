@@ -99,7 +99,7 @@ class Problem:
 def fit_runs(
     problem: Problem, runs: np.ndarray, starts: Sequence[Values], seed: int, progress: Callable[[float], None]
 ) -> tuple[Values, dict[str, Row]]:
-    """Fit the mean of `runs` (by run, curve and day). Returns all the values, and a row for each fitted one."""
+    """Fit the mean of `runs` (by run, curve and day). Returns all values, and a row for each fitted one."""
     mean = runs.mean(axis=0)
     best, _ = min((problem.solve(mean, start) for start in starts), key=lambda solved: solved[1])
     best, _ = problem.solve(mean, best, tolerance=1e-9)

@@ -44,7 +44,7 @@ def compartment_notes(scenario: Scenario, fit: pd.DataFrame, translate: Translat
     notes = [
         "The compartment model replants what it removes, has no latent stage and keeps the psyllids "
         "constant. Its incidence here follows only the trees of day 0, as the agents' does.",
-        "Its symptoms can appear straight after infection, so it cannot follow the agents' long silent start.",
+        "Its symptoms can appear straight after infection, where the agents' wait for an incubation period.",
     ]
     if infective_adults_come(scenario):
         notes.append("It has no arrivals from outside: the published curve misses the infection they bring.")
