@@ -66,12 +66,12 @@ def test_a_folder_carries_the_weather_files_that_it_sweeps(small, write, tmp_pat
     for name, degrees in (("=cold.csv", 14), ("warm.csv", 26)):
         weather = pd.DataFrame({"date": pd.date_range("2024-01-01", periods=366), "temperature_c": degrees})
         weather.to_csv(tmp_path / "mine" / name, index=False)
-    write("foliar.interval_days = 45", "mine/orchard.toml")
+    write("roguing.interval_days = 45", "mine/orchard.toml")
     small |= {"scenario": "orchard.toml", "grid": {"weather.file": ["=cold.csv", "warm.csv"]}}
     first = run_sweep(write(small, "mine/sweep.toml"), tmp_path / "out", workers=1)
     shutil.rmtree(tmp_path / "mine")
-    assert first.scenario["foliar.interval_days"] == 45
-    assert first.summary["peak_adults"][:3].tolist() != first.summary["peak_adults"][3:].tolist()
+    assert first.scenario["roguing.interval_days"] == 45
+    assert first.summary["audpc"][:3].tolist() != first.summary["audpc"][3:].tolist()
     assert_frame_equal(run_sweep(tmp_path / "out/sweep.toml", workers=1).summary, first.summary)
     assert "\n'=cold.csv," in (tmp_path / "out/summary.csv").read_text()
 
@@ -92,7 +92,9 @@ def test_a_day_that_never_came_counts_as_the_latest_and_is_drawn(small):
     assert typical(runs, "first_symptom_day", pd.Series([0, 0, 0, 1, 1, 1])).tolist() == [20, np.inf]
 
     del small["set"]["days"]
-    result = run_sweep(small | {"grid": {"days": [0, 90]}, "outcomes": ["incidence_50_day"]}, workers=1)
+    small["set"]["transmission.inoculation_nymph_acquired"] = 1
+    small["set"]["flight.daily_probability"] = 0.5
+    result = run_sweep(small | {"grid": {"days": [0, 300]}, "outcomes": ["incidence_50_day"]}, workers=1)
     assert result.points["incidence_50_day_reached"].tolist() == [0, 1]
     (panel,) = sweep_figures(result)["outcomes"].axes
     assert panel.get_yticklabels()[-1].get_text() == "never"
