@@ -34,7 +34,8 @@ def example() -> tuple[Survey, np.ndarray]:
     rng = np.random.default_rng(2)
     planted = rng.random((20, 42)) > 0.015
     drawn = "\n".join("".join("C" if tree else "." for tree in row) for row in planted)
-    hosts = Run(load_scenario("field", {"days": 3650, "orchard.map": drawn}), 2).advance().recording().hosts
+    settings = {"days": 3650, "orchard.rows": 20, "orchard.columns": 42, "orchard.map": drawn}
+    hosts = Run(load_scenario("field", settings), 2).advance().recording().hosts
     last_day = int(np.quantile(hosts["symptom_day"], 0.05))
     infected = np.zeros(planted.size, bool)
     infected[hosts["cell"]] = hosts["infection_day"] <= last_day

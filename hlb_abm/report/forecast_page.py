@@ -147,7 +147,7 @@ def _which_trees(forecast: Forecast, translate: Translate) -> list[Block]:
 
 def _next_years(forecast: Forecast, translate: Translate) -> list[Block]:
     caption = (
-        "Lines are the middle forecast, and nine futures in ten lie within the bands. Removed trees stay in "
+        "Lines are the middle forecast, and bands its 90% range on each date. Removed trees stay in "
         "both counts. Trees that inspectors overlooked count as having shown symptoms."
     )
     scenario = forecast.scenario
@@ -195,6 +195,7 @@ def forecast_html(
         "chance is the share of them in which it is infected. A simulation of every psyllid then carries "
         "those histories forward."
     )
+    maps = Picture(survey_maps(survey, translate), translate("The surveys as they were recorded."))
     blocks: list[Block] = [
         Paragraph(headline(forecast, translate)),
         _tiles(forecast, translate),
@@ -202,8 +203,8 @@ def forecast_html(
         *_which_trees(forecast, translate),
         *_next_years(forecast, translate),
         Heading(translate("What the surveys show")),
-        Picture(survey_maps(survey, translate), translate("The surveys as they were recorded.")),
         parameters_table(forecast, translate),
+        Folded(translate("Maps of the surveys"), [maps]),
         Heading(translate("How far to trust it")),
         Paragraph(translate(method)),
         Bullets([translate(limit).format(**facts) for limit in _LIMITS]),

@@ -1,5 +1,6 @@
 """`hlb forecast`: from a survey to the hidden infections and the next years."""
 
+import sys
 import textwrap
 from pathlib import Path
 from typing import Annotated, Any, cast
@@ -63,9 +64,11 @@ def command(
     write_atomically(folder / "report.html", forecast_html(result, name=path.name))
     for name, figure in forecast_figures(result).items():
         write_atomically(folder / f"{name}.png", png_bytes(figure))
+    for reading in result.survey.notes:
+        print(reading, file=sys.stderr)
     print(headline(result), end="\n\n")
     table = years_table(result)
     print_table(table.headers, table.rows)
-    for note in (*result.survey.notes[1:], *(note.text() for note in result.notes)):
-        print("\n" + textwrap.fill(note, 100))
+    for note in result.notes:
+        print("\n" + textwrap.fill(note.text(), 100))
     print(f"\nResults are in {folder}. Open {folder / 'report.html'}")

@@ -1,5 +1,6 @@
 """Draws of every tree's day of infection, and of the parameters, given the survey."""
 
+import copy
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -122,7 +123,7 @@ def sample_posterior(
     ground, evidence = gather_evidence(scenario, records, spread, detection is not None)
     streams = Streams(scenario.seed)
     chains = [_start(evidence, records, detection, streams.generator("chain", n)) for n in range(_CHAINS)]
-    run_sweeps(ground, evidence, chains[0], 0)  # compiles it here, and not in each worker
+    _run_round((ground, evidence, copy.deepcopy(chains[0]), 0))  # compiles here, and not in each worker
     rounds: list[list[tuple[Chain, np.ndarray, np.ndarray]]] = []
     while True:
         if len(rounds) <= effort.rounds // _WARM_UP_SHARE:

@@ -1,0 +1,85 @@
+import json
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from hlb_abm.errors import InputError
+from hlb_abm.examples import EXAMPLE_SURVEY
+from hlb_abm.files.survey import SYMPTOMATIC, read_survey
+from hlb_abm.report import html
+from hlb_abm.report.forecast_page import forecast_html
+from hlb_abm.studies.forecast import load_forecast, save_forecast
+
+MAPS = ("Xooooo oo.ooo oooooo", "RXoooo oX.ooo oooooo")
+
+
+def test_the_command_writes_a_report_that_stands_alone_and_keeps_it_from_a_second_run(
+    hlb, quick, drawn, tmp_path
+):
+    drawn(*MAPS).table.to_csv(tmp_path / "R&D.csv", index=False)
+    arguments = ("forecast", "R&D.csv", "--workers", 1, "--years", 2, "--out", "out")
+    code, printed, _ = hlb(*arguments)
+    assert code == 0 and "Of the 14 trees that look healthy" in printed
+    report = (tmp_path / "out/report.html").read_text(encoding="utf-8")
+    assert "R&amp;D.csv" in report and printed.splitlines()[0] in report
+    assert {address[:5] for address in re.findall(r'(?:src|href)="([^"]*)"', report)} == {"data:"}
+    assert pd.read_csv(tmp_path / "out/projection.csv")["day"].iloc[-1] == 730
+    assert (tmp_path / "out/map.png").exists() and (tmp_path / "out/projection.png").exists()
+    code, _, error = hlb(*arguments)
+    assert code == 2 and "--overwrite" in error
+
+
+def test_bad_input_exits_2_and_writes_nothing(hlb, tmp_path):
+    assert hlb("forecast", "absent.csv")[0] == 2
+    code, _, error = hlb("forecast", "example", "--detection", 47)
+    assert code == 2 and "0.05 to 1" in error
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_saved_forecast_loads_as_it_was_and_a_damaged_one_is_refused(quick, drawn, tmp_path):
+    made = quick(drawn(*MAPS))
+    save_forecast(made, tmp_path)
+    loaded = load_forecast(tmp_path)
+    assert (loaded.scenario, loaded.notes) == (made.scenario, made.notes)
+    for name, table in made.tables().items():
+        pd.testing.assert_frame_equal(loaded.tables()[name], table, check_dtype=False)
+    for (scenario, snapshot), (first_scenario, first) in zip(loaded.states, made.states, strict=True):
+        assert scenario == first_scenario
+        np.testing.assert_equal(snapshot, first)
+
+    states = tmp_path / "states.npz"
+    states.write_bytes(states.read_bytes()[:500])
+    with pytest.raises(InputError, match="damaged"):
+        load_forecast(tmp_path)
+    np.savez(states, details=np.frombuffer(json.dumps({"format_version": 99}).encode(), np.uint8))
+    with pytest.raises(InputError, match="newer release"):
+        load_forecast(tmp_path)
+
+
+def test_every_sentence_of_the_report_is_translated(quick, drawn):
+    report = forecast_html(quick(drawn(*MAPS)), lambda text: f"«{text}»", language="pt-BR")
+    texts = re.findall(r">([^<]+)<", report.partition("<body>")[2].partition("<footer>")[0])
+    assert 'lang="pt-BR"' in report and len(texts) > 50
+    assert [text for text in texts if re.search("[a-z]", text) and "«" not in text] == []
+
+
+def test_users_text_stays_text_in_every_block_of_a_page():
+    text = "<b>&"
+    blocks = [
+        html.Heading(text),
+        html.Paragraph(text),
+        html.Caution(text),
+        html.Tiles([html.Tile(text, text, text)]),
+    ]
+    blocks.append(html.Folded(text, [html.Bullets([text]), html.Table([text], [[text]])]))
+    page = html.page(text, blocks, text)
+    assert text not in page and page.count("&lt;b&gt;&amp;") == 13
+
+
+def test_the_example_says_that_it_is_simulated_and_shows_a_young_epidemic():
+    assert EXAMPLE_SURVEY.read_text(encoding="utf-8").startswith("Simulated")
+    survey = read_survey(EXAMPLE_SURVEY)
+    assert survey.status.shape == (3, 20, 42)
+    assert 0.02 < (survey.status[-1] == SYMPTOMATIC).mean() < 0.06
