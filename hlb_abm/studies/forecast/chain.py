@@ -13,11 +13,13 @@ from hlb_abm.studies.forecast.evidence import (
     ONSET,
     OUTSIDE,
     RATE,
+    REMOVAL,
     Evidence,
     chance_of_records,
     from_outside,
     log_detection,
     log_prior,
+    log_removal,
     outside_rates,
     removal_day,
     tree_rates,
@@ -84,10 +86,12 @@ def _log_spread(
 
 
 @rarely_run
-def _log_records(evidence: Evidence, sick: Infected, detection: float) -> float:
-    total = 0.0 if evidence.detection_known else log_detection(evidence, detection)
+def _log_records(evidence: Evidence, sick: Infected, values: np.ndarray) -> float:
+    total = log_removal(values[REMOVAL])
+    if not evidence.detection_known:
+        total += log_detection(evidence, values[DETECTION])
     for slot in range(sick.count[0]):
-        total += math.log(chance_of_records(evidence, sick.tree[slot], sick.day[slot], detection))
+        total += math.log(chance_of_records(evidence, sick.tree[slot], sick.day[slot], values))
     return total
 
 
@@ -100,23 +104,27 @@ def _try_day(
     if new < NOT_YET:
         if new <= max(values[ONSET], ground.planted_day[tree]) or new >= horizon:
             return
-        chance = chance_of_records(evidence, tree, new, values[DETECTION])
+        chance = chance_of_records(evidence, tree, new, values)
         if chance == 0:
             return
         log_ratio += math.log(chance)
     slot = chain.slot[tree] if old < NOT_YET else sick.count[0]
     if old < NOT_YET:
-        log_ratio -= math.log(sick.hazard[slot] * chance_of_records(evidence, tree, old, values[DETECTION]))
+        log_ratio -= math.log(sick.hazard[slot] * chance_of_records(evidence, tree, old, values))
     before = old, removal_day(ground, evidence, tree, old)
     after = new, removal_day(ground, evidence, tree, new)
-    hazard, others = weigh_move(ground, sick, tree_rates(values), horizon, tree, before, after)
+    rates = tree_rates(values)
+    if ground.removals:
+        hazard, others = weigh_move(ground, sick, rates, horizon, tree, before, after, True)
+    else:
+        hazard, others = weigh_move(ground, sick, rates, horizon, tree, before, after, False)
     outside = outside_rates(ground, values)
     force, so_far = from_outside(ground, outside, tree, min(new, horizon))
     log_ratio += others + from_outside(ground, outside, tree, min(old, horizon))[1] - so_far
     if not accepts(chain.luck, log_ratio + (math.log(hazard + force) if new < NOT_YET else 0.0)):
         return
     chain.days[tree] = new
-    shift_hazards(ground, sick, tree_rates(values), tree, before, after)
+    shift_hazards(ground, sick, rates, tree, before, after)
     if new < NOT_YET:
         _fill(ground, evidence, chain, slot, tree, new)
         sick.hazard[slot] = hazard + force
@@ -151,7 +159,7 @@ def _update_parameters(
     """Returns the log posterior."""
     values, luck, sick = chain.values, chain.luck, chain.sick
     spread = _log_spread(ground, evidence, sick, values, exposure)
-    records = _log_records(evidence, sick, values[DETECTION])
+    records = _log_records(evidence, sick, values)
     for _ in range(_PARAMETER_ROUNDS):
         for index in range(DETECTION):
             kept = values[index]
@@ -164,11 +172,17 @@ def _update_parameters(
                 spread = proposed
             else:
                 values[index] = kept
-        detection = values[DETECTION] + step(luck, 0.05, 0.4)
-        if not evidence.detection_known and 0 < detection < 1:
-            proposed = _log_records(evidence, sick, detection)
-            if accepts(luck, proposed - records):
-                values[DETECTION], records = detection, proposed
+        for index in (DETECTION, REMOVAL):
+            kept = values[index]
+            if index == REMOVAL:
+                values[index] *= math.exp(step(luck, 0.2, 1.5))
+            elif not evidence.detection_known:
+                values[index] += step(luck, 0.05, 0.4)
+            if values[index] != kept and 0 < values[index] < 1:
+                proposed = _log_records(evidence, sick, values)
+                if accepts(luck, proposed - records):
+                    records, kept = proposed, values[index]
+            values[index] = kept
     return spread + records
 
 
@@ -198,7 +212,7 @@ def _stretch(ground: Ground, evidence: Evidence, chain: Chain, log_posterior: fl
             return False
     exposure = _take_up(ground, evidence, chain, days)
     proposed = _log_spread(ground, evidence, chain.sick, values, exposure)
-    proposed += _log_records(evidence, chain.sick, values[DETECTION])
+    proposed += _log_records(evidence, chain.sick, values)
     if not accepts(luck, proposed - log_posterior + moved * growth):
         return False
     for tree in range(len(days)):
@@ -210,10 +224,10 @@ def _stretch(ground: Ground, evidence: Evidence, chain: Chain, log_posterior: fl
 
 @kernel
 def run_sweeps(ground: Ground, evidence: Evidence, chain: Chain, sweeps: int) -> None:
-    for _ in range(sweeps):
+    for sweep in range(sweeps):
         exposure = _take_up(ground, evidence, chain, chain.days)
         log_posterior = _update_parameters(ground, evidence, chain, exposure)
-        if not _stretch(ground, evidence, chain, log_posterior):
+        if sweep % 2 == 0 and not _stretch(ground, evidence, chain, log_posterior):
             _take_up(ground, evidence, chain, chain.days)
         _log_spread(ground, evidence, chain.sick, chain.values, exposure)  # for the hazards
         _update_trees(ground, evidence, chain)

@@ -28,7 +28,7 @@ def summing(function: Function) -> Function:
     """A part of a kernel whose sums may be taken in any order, so that they run several terms at a time."""
     options: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
     flags = {"reassoc", "contract", "arcp", "nnan", "nsz"}
-    return njit(fastmath=flags, error_model="numpy", **options)(function)
+    return njit(forceinline=True, fastmath=flags, error_model="numpy", **options)(function)
 
 
 @inlined

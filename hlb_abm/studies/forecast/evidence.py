@@ -9,8 +9,10 @@ from hlb_abm.fast.compilation import inlined, rarely_run
 from hlb_abm.studies.forecast.spread import Ground
 
 # The parameters: the logarithms of the infections a day from one source, of the odds that one is far, of the
-# infections a day from outside and of the number of founders; the day on which those two began; detection.
-RATE, FAR_ODDS, OUTSIDE, FOUNDERS, ONSET, DETECTION = range(6)
+# infections a day from outside and of the number of founders; the day on which those two began; detection;
+# and the daily rate at which trees with symptoms are removed before a survey records them.
+RATE, FAR_ODDS, OUTSIDE, FOUNDERS, ONSET, DETECTION, REMOVAL = range(7)
+USUAL_REMOVAL_PER_DAY = 1 / 180
 FOUNDING_DAYS = 30.0
 _PRIOR_FREEDOM = 5  # of Student's t: its long tails let a survey overrule the scenario
 _POOR_DETECTION = 0.4
@@ -27,6 +29,8 @@ class Evidence(NamedTuple):
     survey_days: np.ndarray
     misses: np.ndarray
     found: np.ndarray
+    unrecorded_until: np.ndarray
+    removed_unseen: np.ndarray
     removed_after: np.ndarray
     removed_by: np.ndarray
     first_sightings: int
@@ -39,24 +43,35 @@ class Evidence(NamedTuple):
 
 
 @inlined
-def _shown_within(evidence: Evidence, days: float) -> float:
-    shortest, longest = evidence.shortest_incubation, evidence.longest_incubation
-    return min(max((days - shortest) / (longest - shortest), 0.0), 1.0)
+def _not_removed(rate: float, first: float, last: float, day: float) -> float:
+    """The chance of standing on `day`, summed over the days from `first` to `last` when symptoms may begin."""
+    if rate == 0 or last > day:
+        return last - first
+    return (math.exp(rate * (last - day)) - math.exp(rate * (first - day))) / rate
 
 
 @rarely_run
-def chance_of_records(evidence: Evidence, tree: int, day: float, detection: float) -> float:
+def chance_of_records(evidence: Evidence, tree: int, day: float, values: np.ndarray) -> float:
     """Summed over the day on which symptoms began. The sighting itself is in `log_detection`."""
-    chance = shown = 0.0
-    surveys = len(evidence.survey_days)
+    first, latest = day + evidence.shortest_incubation, day + evidence.longest_incubation
+    chance, surveys = 0.0, len(evidence.survey_days)
     for survey in range(surveys + 1):
-        if evidence.misses[tree, survey] < 0 or shown == 1:
+        if evidence.misses[tree, survey] < 0 or first == latest:
             break
-        by_then = 1.0 if survey == surveys else _shown_within(evidence, evidence.survey_days[survey] - day)
-        if by_then > shown:
-            chance += (by_then - shown) * (1 - detection) ** evidence.misses[tree, survey]
-        shown = by_then
-    return chance
+        last = latest if survey == surveys else min(evidence.survey_days[survey], latest)
+        if last > first:
+            days = _not_removed(values[REMOVAL], first, last, evidence.unrecorded_until[tree])
+            if evidence.removed_unseen[tree]:
+                days -= _not_removed(values[REMOVAL], first, last, evidence.removed_by[tree])
+            chance += max(days, 0.0) * (1 - values[DETECTION]) ** evidence.misses[tree, survey]
+            first = last
+    return chance / (evidence.longest_incubation - evidence.shortest_incubation)
+
+
+@inlined
+def log_removal(rate: float) -> float:
+    """The prior of the logarithm of the rate of removal."""
+    return -0.5 * math.log(rate / USUAL_REMOVAL_PER_DAY) ** 2 if rate else 0.0
 
 
 @inlined

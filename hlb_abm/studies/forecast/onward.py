@@ -49,8 +49,8 @@ def spread_onward(
         removed = removal_day(ground, evidence, source, infected)
         near, far = near_rate * ground.near_weight[source], far_rate * ground.far_weight[source]
         at_horizon, at_end = (
-            output(ground, horizon, infected, removed),
-            output(ground, 0.0, infected, removed),
+            output(ground, horizon, infected, removed, True),
+            output(ground, 0.0, infected, removed, True),
         )
         for tree in range(len(days)):
             if days[tree] <= horizon:
@@ -58,7 +58,7 @@ def spread_onward(
             early, before = horizon, at_horizon
             if ground.planted_day[tree] > horizon:
                 early = ground.planted_day[tree]
-                before = output(ground, early, infected, removed)
+                before = output(ground, early, infected, removed, True)
             apart = offset(ground, ground.position[source], ground.position[tree])
             weight = near * ground.near[apart] + far * ground.far[apart]
             if weight * (at_end - before) <= resistance:
@@ -67,7 +67,7 @@ def spread_onward(
             needed, late = before + resistance / weight, 0.0
             for _ in range(_HALVINGS):
                 middle = (early + late) / 2
-                reached = output(ground, middle, infected, removed) > needed
+                reached = output(ground, middle, infected, removed, True) > needed
                 early, late = (early, middle) if reached else (middle, late)
             days[tree] = min(days[tree], (early + late) / 2)
             resistance = exponential(luck)

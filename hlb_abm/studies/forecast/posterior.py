@@ -10,7 +10,7 @@ from scipy.stats import rankdata
 
 from hlb_abm.scenario import Scenario
 from hlb_abm.studies.forecast.chain import Chain, run_sweeps
-from hlb_abm.studies.forecast.evidence import DETECTION, ONSET, RATE, Evidence
+from hlb_abm.studies.forecast.evidence import DETECTION, ONSET, RATE, REMOVAL, USUAL_REMOVAL_PER_DAY, Evidence
 from hlb_abm.studies.forecast.onward import spread_onward
 from hlb_abm.studies.forecast.pressure import no_infections
 from hlb_abm.studies.forecast.records import NOT_YET, Records
@@ -62,7 +62,7 @@ def gather_evidence(
         max(outside_per_day, usual_per_day),
         1,
     )
-    return ground, Evidence(
+    return ground._replace(removals=not records.standing.all()), Evidence(
         horizon=0.5 - shortest,
         earliest_onset=float(records.survey_days[0] - longest - _OLDEST_EPIDEMIC_DAYS),
         shortest_incubation=shortest - 0.5,
@@ -70,6 +70,8 @@ def gather_evidence(
         survey_days=records.survey_days,
         misses=records.misses,
         found=records.found,
+        unrecorded_until=records.unrecorded_until,
+        removed_unseen=records.removed_unseen,
         removed_after=records.removed_after,
         removed_by=records.removed_by,
         first_sightings=records.first_sightings,
@@ -92,10 +94,11 @@ def _start(evidence: Evidence, records: Records, detection: float | None, rng: n
     incubation = rng.uniform(evidence.shortest_incubation, evidence.longest_incubation, trees)
     age = np.minimum(incubation + gap * rng.random(trees), longest)
     days = np.where(records.found, records.found_day - age, NOT_YET)
-    values = np.zeros(DETECTION + 1)
+    values = np.zeros(REMOVAL + 1)
     values[:ONSET] = rng.normal(evidence.prior_centre, evidence.prior_scale)
     values[ONSET] = days.min(initial=0) - rng.uniform(1, 100)
     values[DETECTION] = detection or rng.uniform(0.4, 1)
+    values[REMOVAL] = USUAL_REMOVAL_PER_DAY * records.removed_unseen.any()
     luck, slot = rng.integers(2**63, size=1), np.zeros(trees, np.int64)
     return Chain(values, days, luck, slot, no_infections(trees), days.copy(), values.copy())
 
@@ -144,8 +147,8 @@ def sample_posterior(
     present = infected >= min(infected.max(), 1)
     days, values, rng = days[present], values[present], streams.generator("symptoms")
     symptom_days = [
-        draw_symptom_days(scenario, records, drawn, detected, rng)
-        for drawn, detected in zip(days, values[:, DETECTION], strict=True)
+        draw_symptom_days(scenario, records, drawn, parameters, rng)
+        for drawn, parameters in zip(days, values, strict=True)
     ]
     return Posterior(days, np.array(symptom_days, np.float32), values, r_hat)
 
@@ -157,7 +160,7 @@ def _sweeps_per_draw(chains: list[Chain]) -> int:
 
 
 def draw_symptom_days(
-    scenario: Scenario, records: Records, days: np.ndarray, detection: float, rng: np.random.Generator
+    scenario: Scenario, records: Records, days: np.ndarray, values: np.ndarray, rng: np.random.Generator
 ) -> np.ndarray:
     """When each tree's symptoms begin, given its day of infection and its records."""
     trees = np.flatnonzero(days < NOT_YET)
@@ -165,7 +168,16 @@ def draw_symptom_days(
     shortest, longest = scenario.host.incubation_days
     surveys = np.concatenate([[-np.inf], records.survey_days, [np.inf]])
     bounds = np.clip(surveys, infected + shortest - 0.5, infected + longest + 0.5)
-    weights = (np.diff(bounds) * (1 - detection) ** misses.clip(0) * (misses >= 0)).cumsum(axis=1)
+    middles = (bounds[:, 1:] + bounds[:, :-1]) / 2
+
+    def standing_on(day: np.ndarray) -> np.ndarray:
+        return np.exp(-values[REMOVAL] * (day[trees, None] - middles).clip(0))
+
+    fate = standing_on(records.unrecorded_until) - records.removed_unseen[trees, None] * standing_on(
+        records.removed_by
+    )
+    overlooked = (1 - values[DETECTION]) ** misses.clip(0) * (misses >= 0)
+    weights = (np.diff(bounds) * fate * overlooked).cumsum(axis=1)
     between = (weights < rng.random((len(trees), 1)) * weights[:, -1:]).sum(axis=1)
     each = np.arange(len(trees))
     symptom_days = np.full(len(days), NOT_YET)

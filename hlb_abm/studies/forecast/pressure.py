@@ -41,9 +41,10 @@ def _ramp(elapsed: float, days: float) -> float:
 
 
 @inlined
-def strength(ground: Ground, day: float, infected: float, removed: float) -> float:
-    rise, fall, days = day - infected - ground.latent_days, day - removed, ground.build_up_days
-    return _positive(_ramp(rise, days) - _ramp(fall, days)) * (1 / days)
+def strength(ground: Ground, day: float, infected: float, removed: float, removals: bool) -> float:
+    days = ground.build_up_days
+    rise = _ramp(day - infected - ground.latent_days, days)
+    return (_positive(rise - _ramp(day - removed, days)) if removals else rise) * (1 / days)
 
 
 @inlined
@@ -53,10 +54,11 @@ def _ramp_area(elapsed: float, days: float) -> float:
 
 
 @inlined
-def output(ground: Ground, day: float, infected: float, removed: float) -> float:
-    """A source's strength, summed up to a day."""
+def output(ground: Ground, day: float, infected: float, removed: float, removals: bool) -> float:
+    """A source's strength, summed up to a day. A constant `removals` halves the work where there are none."""
     days = ground.build_up_days
-    return _ramp_area(day - infected - ground.latent_days, days) - _ramp_area(day - removed, days)
+    whole = _ramp_area(day - infected - ground.latent_days, days)
+    return whole - _ramp_area(day - removed, days) if removals else whole
 
 
 @inlined
@@ -70,10 +72,10 @@ def _reach(ground: Ground, tree: int, infected: float, removed: float, horizon: 
     near = far = 0.0
     for replant in ground.replants:
         apart = offset(ground, ground.position[tree], ground.position[replant])
-        before = output(ground, min(ground.planted_day[replant], horizon), infected, removed)
+        before = output(ground, min(ground.planted_day[replant], horizon), infected, removed, True)
         near += ground.near[apart] * before
         far += ground.far[apart] * before
-    whole = output(ground, horizon, infected, removed)
+    whole = output(ground, horizon, infected, removed, True)
     return (
         whole * ground.near_total[tree] - near * ground.near_weight[tree],
         whole * ground.far_total[tree] - far * ground.far_weight[tree],
@@ -81,7 +83,9 @@ def _reach(ground: Ground, tree: int, infected: float, removed: float, horizon: 
 
 
 @summing
-def _received(ground: Ground, sick: Infected, slot: int, horizon: float) -> tuple[float, float, float, float]:
+def _received(
+    ground: Ground, sick: Infected, slot: int, horizon: float, removals: bool
+) -> tuple[float, float, float, float]:
     """The near and far force on a tree when it was infected, and the exposure that it has escaped since."""
     position, day = sick.position[slot], sick.day[slot]
     near = far = near_escaped = far_escaped = 0.0
@@ -92,8 +96,10 @@ def _received(ground: Ground, sick: Infected, slot: int, horizon: float) -> tupl
             ground.far[apart] * sick.far_weight[other],
         )
         infected, removed = sick.day[other], sick.removal_day[other]
-        force = strength(ground, day, infected, removed)
-        since = output(ground, horizon, infected, removed) - output(ground, day, infected, removed)
+        force = strength(ground, day, infected, removed, removals)
+        since = output(ground, horizon, infected, removed, removals) - output(
+            ground, day, infected, removed, removals
+        )
         near += by_near * force
         far += by_far * force
         near_escaped += by_near * since
@@ -106,7 +112,11 @@ def measure_exposure(ground: Ground, sick: Infected, horizon: float) -> tuple[fl
     """Fill `near` and `far`, and return the exposure of healthy trees to each, for rates of 1."""
     near_exposure = far_exposure = 0.0
     for slot in range(sick.count[0]):
-        sick.near[slot], sick.far[slot], near_escaped, far_escaped = _received(ground, sick, slot, horizon)
+        if ground.removals:
+            received = _received(ground, sick, slot, horizon, True)
+        else:
+            received = _received(ground, sick, slot, horizon, False)
+        sick.near[slot], sick.far[slot], near_escaped, far_escaped = received
         near, far = _reach(ground, sick.tree[slot], sick.day[slot], sick.removal_day[slot], horizon)
         near_exposure += near - near_escaped
         far_exposure += far - far_escaped
@@ -122,6 +132,7 @@ def weigh_move(
     tree: int,
     old: tuple[float, float],
     new: tuple[float, float],
+    removals: bool,
 ) -> tuple[float, float]:
     """Move one tree's days of infection and removal.
 
@@ -131,7 +142,9 @@ def weigh_move(
     position = ground.position[tree]
     own_near, own_far = near_rate * ground.near_weight[tree], far_rate * ground.far_weight[tree]
     old_end, new_end = min(old[0], horizon), min(new[0], horizon)
-    more_output = output(ground, horizon, new[0], new[1]) - output(ground, horizon, old[0], old[1])
+    more_output = output(ground, horizon, new[0], new[1], removals) - output(
+        ground, horizon, old[0], old[1], removals
+    )
     hazard = escaped = 0.0
     ratio = 1.0
     for other in range(sick.count[0]):
@@ -140,12 +153,18 @@ def weigh_move(
         day, removed = sick.day[other], sick.removal_day[other]
         inward = near * near_rate * sick.near_weight[other] + far * far_rate * sick.far_weight[other]
         outward = near * own_near + far * own_far
-        hazard += inward * strength(ground, new_end, day, removed)
-        escaped += inward * (output(ground, old_end, day, removed) - output(ground, new_end, day, removed))
-        escaped += outward * (
-            more_output - output(ground, day, new[0], new[1]) + output(ground, day, old[0], old[1])
+        hazard += inward * strength(ground, new_end, day, removed, removals)
+        escaped += inward * (
+            output(ground, old_end, day, removed, removals) - output(ground, new_end, day, removed, removals)
         )
-        change = outward * (strength(ground, day, new[0], new[1]) - strength(ground, day, old[0], old[1]))
+        escaped += outward * (
+            more_output
+            - output(ground, day, new[0], new[1], removals)
+            + output(ground, day, old[0], old[1], removals)
+        )
+        change = outward * (
+            strength(ground, day, new[0], new[1], removals) - strength(ground, day, old[0], old[1], removals)
+        )
         ratio *= _positive(1 + change / sick.hazard[other])
     old_near, old_far = _reach(ground, tree, old[0], old[1], horizon)
     new_near, new_far = _reach(ground, tree, new[0], new[1], horizon)
@@ -168,7 +187,7 @@ def shift_hazards(
     near, far = rates[0] * ground.near_weight[tree], rates[1] * ground.far_weight[tree]
     for other in range(sick.count[0]):
         day = sick.day[other]
-        change = strength(ground, day, new[0], new[1]) - strength(ground, day, old[0], old[1])
+        change = strength(ground, day, new[0], new[1], True) - strength(ground, day, old[0], old[1], True)
         if change != 0:
             apart = offset(ground, position, sick.position[other])
             change *= ground.near[apart] * near + ground.far[apart] * far

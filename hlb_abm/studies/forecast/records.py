@@ -19,6 +19,8 @@ class Records:
     current: np.ndarray
     planted_day: np.ndarray
     found_day: np.ndarray  # when it was first recorded as symptomatic or removed
+    unrecorded_until: np.ndarray  # the last survey at which it stood with no earlier record of symptoms
+    removed_unseen: np.ndarray  # with no record of symptoms
     removed_after: np.ndarray
     removed_by: np.ndarray
     # [tree, k]: how many surveys overlooked it if its symptoms began between surveys k - 1 and k, the last k
@@ -61,8 +63,18 @@ def read_records(survey: Survey, shortest_incubation_days: int) -> Records:
             # A replant with symptoms too soon for the scenario came infected from the nursery.
             planted_day = min(planted_day, found_day - shortest_incubation_days - 30)
             current = codes is lives[-1][1]
-            trees.append((cell, current, planted_day, found_day, *_removal(codes, days)))
-    names = ("cell", "current", "planted_day", "found_day", "removed_after", "removed_by")
+            stood = days[: found + 1][(healthy | symptomatic)[: found + 1]].max(initial=LONG_AGO)
+            unseen = removed.any() and not symptomatic.any()
+            trees.append((cell, current, planted_day, found_day, stood, unseen, *_removal(codes, days)))
+    names: tuple[str, ...] = (
+        "cell",
+        "current",
+        "planted_day",
+        "found_day",
+        "unrecorded_until",
+        "removed_unseen",
+    )
+    names += ("removed_after", "removed_by")
     return Records(
         survey_days=days,
         misses=np.array(misses),

@@ -46,6 +46,7 @@ class Ground(NamedTuple):
     edge: np.ndarray  # a tree's share of the infections from outside
     planted_day: np.ndarray
     replants: np.ndarray
+    removals: bool = False
 
 
 def lay_ground(
