@@ -152,6 +152,22 @@ def test_cancelled_work_is_stopped_at_its_next_report(work):
     assert (endings.get(timeout=30), work.running) == ("cancelled", False)
 
 
+def test_a_report_that_cancel_overtakes_leaves_no_progress_bar(work):
+    jobs = queue.Queue()
+    # Cancels from within the job's own report, between the two values that the report sets.
+    unsubscribe = work.status.subscribe(lambda status: status.share_done and work.cancel())
+
+    def job(progress):
+        jobs.put(threading.current_thread())
+        while True:
+            progress(1, 2)
+
+    work.start("Working", job)
+    jobs.get(timeout=30).join(30)
+    unsubscribe()
+    assert (work.status.value, work.running) == (Status(), False)
+
+
 def test_work_says_that_it_waits_for_the_compiler(work, monkeypatch):
     monkeypatch.setattr(warm_engine, "ready", threading.Event())
     values = queue.Queue()

@@ -67,7 +67,7 @@ def Player(
     """Shows `planned` until the recorder has a day. The commands are run, resume, step and reset."""
     scenario = recorder.scenario if recorder else planned
     orchard = scenario.orchard
-    selected = solara.use_reactive(None)
+    selected: solara.Reactive[list[int] | None] = solara.use_reactive(None)
     widget: Any = solara.use_ref(None)
     look = (state.language.value, state.palette.value)
     axis_days = max(scenario.days, kept.last_day if kept else 0, 1)

@@ -204,6 +204,7 @@ module.exports = {
   .hlb-views, .hlb-history { grid-template-columns: repeat(2, minmax(0, 1fr)); }
   .hlb-views figcaption { flex-direction: column; align-items: flex-start; gap: 0; height: 43px; }
   .hlb-view-2, .hlb-scale { order: 1; }
+  .hlb-legend { margin-bottom: 10px; }
   .hlb-scale { align-self: center; }
   .hlb-legend { grid-template-columns: repeat(auto-fill, 150px); }
   .hlb-charts { grid-template-columns: minmax(0, 1fr); --plot-height: 130px; }

@@ -21,6 +21,7 @@ from ode_models import MODELS, ModelError
 from ode_models.integration import output_times
 
 _ENSEMBLE_RUNS = 1000
+_FIRST_UNTIL = {"lattice": 60}  # by its usual last time, the maps have evened out
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +37,10 @@ def _texts(name: str) -> dict[str, str]:
         key: f"{value:.6g}" if isinstance(value, float) else field_text(value)
         for key, value in defaults.items()
     }
-    return texts | {"until": field_text(MODELS[name].default_until), "ensemble": "false"}
+    return texts | {
+        "until": field_text(_FIRST_UNTIL.get(name, MODELS[name].default_until)),
+        "ensemble": "false",
+    }
 
 
 def _groups(name: str) -> list[Group]:
@@ -67,7 +71,7 @@ def read_settings(name: str, typed: Mapping[str, str]) -> tuple[dict[str, Any], 
     """The settings, the last time, and the cause for each bad field. Untyped keys keep every digit."""
     model = MODELS[name]
     settings = {key: typed_number(text or "none") for key, text in typed.items() if key in model.model_fields}
-    until, errors = typed_number(typed.get("until", str(model.default_until))), {}
+    until, errors = typed_number(typed.get("until", _texts(name)["until"])), {}
     try:
         if isinstance(until, str):
             return settings, 0, {"until": f"{until!r} is not allowed. It must be a number."}

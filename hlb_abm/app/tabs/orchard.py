@@ -100,9 +100,10 @@ def OrchardTab() -> None:
             needs_engine=run.scenario.engine == "fast",
         )
 
+    computing = work.running  # read before the replay, which is complete once this is false
     replay, replicates = recorder.replay if recorder else None, replicated.value
     with solara.Div(classes=["hlb-stack"]):
-        Player(recorder, replay, planned.current, work.running, kept.value, replicates, command)
+        Player(recorder, replay, planned.current, computing, kept.value, replicates, command)
         if recorder and replay:
             result = replicates.result if replicates else replay.result
             with solara.Div(classes=["hlb-columns"]):
@@ -115,9 +116,9 @@ def OrchardTab() -> None:
                         (lambda: run_band(recorder)) if can_replicate else None,
                     )
                     Downloads(result)
-                if not work.running:
+                if not computing:
                     Summary(result)
-            if len(result.economics) and not work.running:
+            if len(result.economics) and not computing:
                 Accounts(result)
         elif kept.value:
             _Compare(None, kept, None, None)
@@ -129,5 +130,5 @@ def OrchardTab() -> None:
                 DraftError()
             elif recorder and recorder.scenario != draft.scenario:
                 Message("The inputs have changed since this run. Press Run to use them.", "info")
-            elif recorder and replay and not recorder.finished and not work.running:
+            elif recorder and replay and not recorder.finished and not computing:
                 Message(f"Computed up to day {recorder.last_day}. Play or Step carries on.", "info")

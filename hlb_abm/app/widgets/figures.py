@@ -33,7 +33,7 @@ def picture(codes: np.ndarray, colours: Sequence[str]) -> str:
 def Figures(draw: Callable[[], Mapping[str, Figure]], subject: object) -> None:
     """Draws in the background, again when `subject`, the language or the palette changes."""
     work = use_work()
-    images = solara.use_reactive({})
+    images: solara.Reactive[dict[str, str]] = solara.use_reactive({})
 
     def job(_: object) -> dict[str, str]:
         return {name: _png_address(png_bytes(figure)) for name, figure in draw().items()}

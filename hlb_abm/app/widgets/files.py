@@ -64,7 +64,7 @@ def Upload(
 def Download(label: str, file_name: str, make: Callable[[Progress], bytes | str]) -> None:
     """A button that calls `make(progress)` in the background, and hands the file to the browser."""
     work = use_work()
-    content = solara.use_reactive(None)
+    content: solara.Reactive[bytes | None] = solara.use_reactive(None)
 
     def made(value: bytes | str) -> None:
         content.set(value.encode() if isinstance(value, str) else value)

@@ -33,6 +33,7 @@ class Work:
         # `running` stands apart so that what depends on it alone is not redrawn at every report.
         self.status, self._running = status, running
         self._cancelled = threading.Event()
+        self._latest, self._lock = Status(), threading.Lock()
 
     @property
     def running(self) -> bool:
@@ -51,9 +52,9 @@ class Work:
         reported = time.monotonic()
 
         def show(status: Status) -> None:
+            self._show(status, cancelled)
             if cancelled.is_set():
                 raise Cancelled
-            self._show(status)
 
         def progress(done: int, total: int) -> None:
             nonlocal reported
@@ -83,13 +84,8 @@ class Work:
                 )
             return ""
 
-        def work() -> None:
-            error = attempt()
-            if not cancelled.is_set():
-                self._show(Status(error=error))
-
         self._show(Status(True, label))
-        threading.Thread(target=work, daemon=True).start()
+        threading.Thread(target=lambda: self._show(Status(error=attempt()), cancelled), daemon=True).start()
 
     def cancel(self) -> None:
         self.abandon()
@@ -102,9 +98,18 @@ class Work:
         self.abandon()
         self._show(Status(error=message))
 
-    def _show(self, status: Status) -> None:
-        self.status.set(status)
-        self._running.set(status.running)
+    def _show(self, status: Status, unless: threading.Event | None = None) -> None:
+        with self._lock:
+            if unless and unless.is_set():
+                return
+            self._latest = status
+        # Setting a reactive renders the page, which cannot be done under the lock. So a thread that
+        # was overtaken meanwhile, as by Cancel, puts the newer status back.
+        shown = None
+        while shown is not self._latest:
+            shown = self._latest
+            self.status.set(shown)
+            self._running.set(shown.running)
 
 
 def use_work() -> Work:
