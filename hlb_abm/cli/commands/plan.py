@@ -1,0 +1,90 @@
+"""`hlb plan`: rank management strategies."""
+
+import sys
+import textwrap
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from hlb_abm.cli.options import Out, Overwrite, Scheduler, Seed, Settings, Workers
+
+if TYPE_CHECKING:
+    from hlb_abm.studies.plan import Plan
+
+_SOURCE = "A built-in name, a TOML file, or a folder from hlb forecast. By default, an example orchard."
+_OPTIONS = "Your management options (TOML). By default: removal, replanting, sprays and a border drench."
+_SHOW = "Print the default options, to start your own from, and stop."
+_REPLICATES = "How many fresh runs score each leader. By default, 16."
+
+
+def command(
+    source: Annotated[
+        str | None, typer.Argument(metavar="[SOURCE]", help=_SOURCE, show_default=False)
+    ] = None,
+    options: Annotated[Path | None, typer.Option(metavar="FILE", help=_OPTIONS)] = None,
+    show_options: Annotated[bool, typer.Option("--show-options", help=_SHOW)] = False,
+    settings: Settings = None,
+    years: Annotated[int | None, typer.Option(metavar="N", help="The horizon. By default, 10.")] = None,
+    seed: Seed = None,
+    replicates: Annotated[int | None, typer.Option(metavar="N", help=_REPLICATES)] = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    out: Out = None,
+    overwrite: Overwrite = False,
+) -> None:
+    """Rank management strategies by profit, healthy trees and insecticide use.
+
+    The default prices are illustrative: give your own, as in `--set economics.price_per_kg=0.8`.
+    After any stop, the same command resumes.
+    """
+    from hlb_abm.cli.terminal import progress_bar
+    from hlb_abm.files.folder import write_atomically
+    from hlb_abm.files.text import read_text
+    from hlb_abm.files.toml import parse_settings
+    from hlb_abm.studies.plan.options import DEFAULT_FILE
+    from hlb_abm.studies.plan.problem import pose
+    from hlb_abm.studies.plan.study import claim_for, runner_for, solve
+
+    if show_options:
+        print(read_text(DEFAULT_FILE), end="")
+        return
+    flags = {key: value for key, value in (("seed", seed), ("replicates", replicates)) if value is not None}
+    problem = pose(source, options, parse_settings(settings or ()) | flags, years)
+    name = Path(source or problem.options.scenario or "Example orchard").resolve().name
+    with runner_for(problem, workers, scheduler) as runner, claim_for(problem, out, overwrite) as claim:
+        print(f"Comparing {len(problem.strategies):,} strategies, into {claim.path}", flush=True)
+        try:
+            with progress_bar("Planning") as progress:
+                result = solve(problem, runner, claim, progress)
+            runner.close()
+
+            from hlb_abm.report.plan import plan_figures
+            from hlb_abm.report.plan_page import plan_html
+            from hlb_abm.report.style import png_bytes
+
+            write_atomically(claim.path / "report.html", plan_html(result, name=name))
+            for key, figure in plan_figures(result).items():
+                write_atomically(claim.path / f"{key}.png", png_bytes(figure))
+            claim.finish()
+        except (KeyboardInterrupt, OSError):
+            print(
+                f"Stopped. {claim.path} keeps the finished runs; the same command resumes.", file=sys.stderr
+            )
+            raise
+    _summarise(result)
+    print(f"\nResults are in {claim.path}. Open {claim.path / 'report.html'}")
+
+
+def _summarise(result: "Plan") -> None:
+    from hlb_abm.cli.terminal import print_table
+    from hlb_abm.report.plan import shown_leaders
+    from hlb_abm.report.plan_page import headline, ranking_table
+
+    print("\n" + textwrap.fill(" ".join(headline(result)), 100), end="\n\n")
+    rows = ranking_table(result).rows
+    headers = ("", "Strategy", "Profit", "Healthy\ntree-years", "Treatments\nper tree", "Pareto\nfront")
+    print_table(headers, [(*rows[place][:5], rows[place][-1]) for place in shown_leaders(result).index])
+    print("\n* The best in its column, or tied with it.")
+    for note in result.notes:
+        print("\n" + textwrap.fill(note.text(), 100))

@@ -1,0 +1,141 @@
+"""The figures of a plan."""
+
+import textwrap
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from hlb_abm.report.style import SERIES_COLOURS, new_figure, plain
+from hlb_abm.studies.plan.result import Plan
+from hlb_abm.studies.plan.strategies import CURRENT, NOTHING
+
+Translate = Callable[[str], str]
+
+TITLES = {
+    "discounted_profit": "Discounted profit",
+    "healthy_tree_years": "Healthy tree-years",
+    "insecticide_treatments": "Insecticide treatments per tree",
+}
+_MOST_SHOWN = 15
+_BLUE, _ORANGE, _GREY = SERIES_COLOURS[0], SERIES_COLOURS[1], SERIES_COLOURS[-1]
+_TOO_CLOSE = (0.07, 0.045)  # for two labels, as shares of a panel's width and height
+
+
+def amount(value: float, signed: bool = False) -> str:
+    """With spaces between thousands, which read the same in English and Portuguese."""
+    digits = f"{abs(value):,.1f}".removesuffix(".0") if abs(value) < 10 else f"{abs(value):,.0f}"
+    sign = "" if digits == "0" else "−" if value < 0 else "+" * signed
+    return sign + digits.replace(",", "\u00a0")
+
+
+def shown_leaders(plan: Plan) -> pd.DataFrame:
+    """The top of the ranking, and the baselines wherever they are."""
+    ranking = plan.ranking
+    is_baseline = ranking["strategy"].isin([plan.baseline(CURRENT), plan.baseline(NOTHING)])
+    return ranking[(ranking.index < _MOST_SHOWN) | is_baseline]
+
+
+def _tick(value: float, position: object) -> str:
+    return amount(value) if abs(value) >= 100 else f"{value:g}".replace("-", "−")
+
+
+def _name(plan: Plan, leader: pd.Series, translate: Translate, width: int) -> str:
+    name = f"{leader['label']}: {plan.strategies[leader['strategy']].name(translate)}"
+    return plain(textwrap.fill(name, width, max_lines=3, placeholder=" …"))
+
+
+def profit_figure(plan: Plan, translate: Translate = str) -> Figure:
+    """Each leader's gain over the current practice."""
+    leaders = shown_leaders(plan)
+    gains = plan.against(plan.baseline(CURRENT)).loc[leaders["strategy"]]
+    names = [_name(plan, leader, translate, 56) for _, leader in leaders.iterrows()]
+    row_inches = 0.1 + 0.15 * max(name.count("\n") + 1 for name in names)
+    figure, axes = new_figure(size_inches=(9, 1.3 + row_inches * len(leaders)))
+    tied, rows = leaders["discounted_profit_tied"].to_numpy(), np.arange(len(leaders))
+    for some, colour, label in (
+        (tied, _BLUE, "Most profitable, or tied with it"),
+        (~tied, _GREY, "Earns less"),
+    ):
+        if some.any():
+            axes.hlines(rows[some], gains["low"][some], gains["high"][some], color=colour, linewidth=2)
+            axes.plot(gains["difference"][some], rows[some], "o", color=colour, label=translate(label))
+    axes.axvline(0, color=_ORANGE, linewidth=1, zorder=1)
+    axes.set_yticks(rows, names, fontsize=8.5)
+    axes.set(ylim=(len(rows) - 0.5, -0.5), xlabel=translate("Discounted profit above the current practice"))
+    axes.xaxis.set_major_locator(MaxNLocator(5))
+    axes.xaxis.set_major_formatter(_tick)
+    figure.legend(loc="outside upper right", ncols=2, frameon=False)
+    return figure
+
+
+def _label_points(axes: Axes, points: np.ndarray, labels: pd.Series) -> None:
+    """Points that are too close to label apart share one label."""
+    spans = np.ptp([axes.get_xlim(), axes.get_ylim()], axis=1)
+    clusters: dict[int, list[str]] = {}
+    for index, label in enumerate(labels):
+        near = (
+            first for first in clusters if (abs(points[first] - points[index]) / spans < _TOO_CLOSE).all()
+        )
+        clusters.setdefault(next(near, index), []).append(label)
+    for first, names in clusters.items():
+        text = ", ".join(names[:4]) + " …" * (len(names) > 4)
+        axes.annotate(text, tuple(points[first]), (4, 5), textcoords="offset points", fontsize=9)
+
+
+def front_figure(plan: Plan, translate: Translate = str) -> Figure:
+    """What insecticide buys, in profit and in healthy trees."""
+    figure, panels = new_figure(1, 2, (9, 4.3))
+    ranking, named, across = plan.ranking, shown_leaders(plan), "insecticide_treatments"
+    kinds = (
+        (ranking[ranking["pareto"]], "Pareto front", {"color": _BLUE, "zorder": 3}),
+        (ranking[~ranking["pareto"]], "Other leaders", {"color": _GREY, "fillstyle": "none", "zorder": 2}),
+        (
+            plan.search[~plan.search["leader"]],
+            "Dropped in the search",
+            {"color": "#bbb", "ms": 3, "zorder": 1},
+        ),
+        (
+            ranking[ranking["strategy"] == plan.baseline(CURRENT)],
+            "Current practice",
+            {"color": _ORANGE, "fillstyle": "none", "ms": 12},
+        ),
+    )
+    for axes, up in zip(panels, ("discounted_profit", "healthy_tree_years"), strict=True):
+        for table, label, look in kinds:
+            if len(table):
+                axes.plot(table[across], table[up], "o", label=translate(label), **look)
+        axes.margins(0.1)
+        axes.set(xlabel=translate(TITLES[across]), ylabel=translate(TITLES[up]))
+        axes.yaxis.set_major_formatter(_tick)
+        _label_points(axes, named[[across, up]].to_numpy(), named["label"])
+    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside upper center", ncols=4, frameon=False)
+    return figure
+
+
+def years_figure(plan: Plan, translate: Translate = str) -> Figure:
+    """The most profitable strategy and the baselines, year by year."""
+    figure, (trees, money) = new_figure(1, 2, (9, 4.3))
+    colours = {plan.baseline(NOTHING): _GREY, plan.baseline(CURRENT): _ORANGE}
+    colours[plan.ranking["strategy"].iloc[0]] = _BLUE
+    for _, leader in plan.ranking[plan.ranking["strategy"].isin(list(colours))].iterrows():
+        years, colour = plan.years[plan.years["strategy"] == leader["strategy"]], colours[leader["strategy"]]
+        trees.plot(
+            years["year"], years["healthy_trees"], color=colour, label=_name(plan, leader, translate, 110)
+        )
+        money.plot(years["year"], years["profit_so_far"], color=colour)
+    for axes, title in ((trees, "Healthy trees"), (money, "Discounted profit so far")):
+        axes.set(xlabel=translate("Years"), ylabel=translate(title), xlim=(0, plan.years["year"].max()))
+        axes.xaxis.set_major_locator(MaxNLocator(8, integer=True))
+        axes.yaxis.set_major_formatter(_tick)
+    trees.set_ylim(bottom=0)
+    figure.legend(loc="outside upper left", frameon=False, fontsize=9)
+    return figure
+
+
+def plan_figures(plan: Plan, translate: Translate = str) -> dict[str, Figure]:
+    makers = {"profit": profit_figure, "front": front_figure, "years": years_figure}
+    return {name: make(plan, translate) for name, make in makers.items()}

@@ -1,0 +1,219 @@
+"""A plan in words and tables, for a grower. `translate` is given each English text before its numbers."""
+
+import pandas as pd
+
+from hlb_abm.report.html import (
+    Block,
+    Bullets,
+    Caution,
+    Folded,
+    Heading,
+    Paragraph,
+    Picture,
+    Table,
+    Tile,
+    Tiles,
+    page,
+)
+from hlb_abm.report.plan import TITLES, Translate, amount, plan_figures
+from hlb_abm.scenario import PARAMETERS
+from hlb_abm.scenario.calendar import first_date
+from hlb_abm.scenario.loading import value_text
+from hlb_abm.studies.plan.cautions import prices_used
+from hlb_abm.studies.plan.result import Plan
+from hlb_abm.studies.plan.strategies import CURRENT, NOTHING
+from hlb_abm.world.trees import DAYS_PER_YEAR
+
+_MOST_DROPPED_LISTED = 100
+_CAPTIONS = {
+    "profit": "Each leader against the current practice, with the same luck. Bars are 95% intervals that "
+    "allow for all the comparisons made. Two bars can overlap and their strategies still differ: the table "
+    "says which are tied.",
+    "front": "A strategy is on the Pareto front when no other leader is as good on profit, healthy trees and "
+    "insecticide, and better on one of them. Choosing along the front is a matter of what you value.",
+    "years": "Means over the runs. A healthy tree is one that is standing and not infected.",
+}
+_METHOD = (
+    "Every strategy was simulated with the same luck, and the weaker ones were dropped in rounds. The "
+    "{leaders} leaders, which include the Pareto front and the baselines, were then run {replicates} more "
+    "times with fresh luck. Their figures come from those runs alone."
+)
+_LIMITS = (
+    "Trees that still stand at the end are given no value, which counts against replanting and against "
+    "protecting trees in the last years.",
+    "The intervals are for the average outcome in this model. One orchard will do better or worse, and "
+    "errors in the prices or the biology are not included.",
+    "Many effects of the measures are assumed. Psyllids never become resistant here, and they meet the "
+    "insecticide before they can infect a tree. Both flatter spraying.",
+    "Only the options given were tried, each kept up for the whole period. Check the rules in force where "
+    "you are.",
+)
+_FROM_FORECAST = (
+    "The plan starts on the day after the last survey. Each run takes one of the forecast's possible "
+    "orchards, so doubt about the hidden infections is included. The current practice is that of the "
+    "forecast's scenario."
+)
+
+
+def _horizon(plan: Plan, translate: Translate) -> str:
+    years, rest = divmod(plan.scenario.days, DAYS_PER_YEAR)
+    text = "{days} days" if rest else "1 year" if years == 1 else "{years} years"
+    return translate(text).format(days=plan.scenario.days, years=years)
+
+
+def _between(difference: pd.Series, translate: Translate) -> str:
+    low, high = (amount(difference[end], signed=True) for end in ("low", "high"))
+    return translate("{low} to {high}").format(low=low, high=high)
+
+
+def _with_interval(difference: pd.Series, translate: Translate) -> str:
+    mean = amount(difference["difference"], signed=True)
+    return mean if difference["low"] == difference["high"] else f"{mean} ({_between(difference, translate)})"
+
+
+def headline(plan: Plan, translate: Translate = str) -> list[str]:
+    """The answer: what earns the most, how much more, and what cannot be told apart from it."""
+    ranking, current = plan.ranking, plan.baseline(CURRENT)
+    best = ranking["strategy"].iloc[0]
+    gain = plan.against(current).loc[best]
+    tied = ranking["label"][ranking["discounted_profit_tied"]].iloc[1:]
+    sentences = ["Of the {count} strategies tried, A earns the most over {horizon}: {name}."]
+    if best == current:
+        sentences.append("No change from the current practice was found to pay.")
+    elif gain["tied"]:
+        sentences.append(
+            "It is tied with the current practice, so these runs do not show that a change pays."
+        )
+    else:
+        sentences.append("It earns {gain} more than the current practice (95% interval: {low} to {high}).")
+    if len(tied):
+        sentences.append(
+            "Tied with it on profit: {tied}. Choose among them on healthy trees, insecticide or effort."
+        )
+    else:
+        sentences.append("It is clearly ahead of every other leader.")
+    facts = {
+        "count": len(plan.strategies),
+        "horizon": _horizon(plan, translate),
+        "name": plan.strategies[best].name(translate),
+        "gain": amount(gain["difference"]),
+        "low": amount(gain["low"]),
+        "high": amount(gain["high"]),
+        "tied": ", ".join(tied),
+    }
+    return [translate(sentence).format(**facts) for sentence in sentences]
+
+
+def ranking_table(plan: Plan, translate: Translate = str) -> Table:
+    """The leaders. A star marks the best of a column and those tied with it."""
+    behind = plan.against(plan.ranking["strategy"].iloc[0])
+    rows = [
+        (
+            leader["label"],
+            plan.strategies[leader["strategy"]].name(translate),
+            *("*\u00a0" * leader[f"{name}_tied"] + amount(leader[name]) for name in TITLES),
+            _with_interval(behind.loc[leader["strategy"]], translate) if place else "",
+            translate("yes") if leader["pareto"] else "",
+        )
+        for place, leader in plan.ranking.iterrows()
+    ]
+    headers = ("Strategy", *TITLES.values(), "Profit against A (95% interval)", "Pareto front")
+    return Table(["", *map(translate, headers)], rows, text_columns=2)
+
+
+def _tiles(plan: Plan, translate: Translate) -> Tiles:
+    best, baseline = plan.ranking.iloc[0], plan.baseline(CURRENT)
+    text = "{change} against the current practice"
+    if baseline == best["strategy"]:
+        baseline, text = plan.baseline(NOTHING), "{change} against doing nothing"
+
+    def detail(name: str) -> str:
+        change = amount(plan.against(baseline, name)["difference"].iloc[0], signed=True)
+        return "" if baseline == best["strategy"] else translate(text).format(change=change)
+
+    return Tiles([Tile(amount(best[name]), translate(title), detail(name)) for name, title in TITLES.items()])
+
+
+def _differences_table(plan: Plan, translate: Translate) -> Table:
+    differences = [plan.against(plan.baseline(CURRENT), name) for name in TITLES]
+    rows = [
+        (label, *(_with_interval(table.loc[number], translate) for table in differences))
+        for label, number in zip(plan.ranking["label"], plan.ranking["strategy"], strict=True)
+        if number != plan.baseline(CURRENT)
+    ]
+    return Table(["", *map(translate, TITLES.values())], rows)
+
+
+def _details(plan: Plan, translate: Translate) -> list[Block]:
+    prices = []
+    for key in prices_used(plan.scenario, tuple(plan.strategies.values())):
+        declared, value = PARAMETERS[key], plan.scenario[key]
+        basis = translate("illustrative" if value == declared.default else "yours")
+        prices.append(
+            (translate(declared.title), key, basis, f"{value_text(value)} {translate(declared.unit)}")
+        )
+    settings = plan.search.set_index("strategy")["settings"]
+    keys = zip(plan.ranking["label"], settings[plan.ranking["strategy"]].replace("", "–"), strict=True)
+    blocks: list[Block] = [
+        Folded(
+            translate("The prices used"), [Table(["", translate("Key"), "", translate("Value")], prices, 4)]
+        ),
+        Folded(
+            translate("What each leader changes in the scenario"),
+            [Table(["", translate("Keys")], list(keys), 2)],
+        ),
+    ]
+    dropped = plan.search[~plan.search["leader"]].nlargest(_MOST_DROPPED_LISTED, "discounted_profit")
+    if len(dropped):
+        rows = [
+            (
+                plan.strategies[row["strategy"]].name(translate),
+                row["replicates"],
+                *(amount(row[name]) for name in TITLES),
+            )
+            for _, row in dropped.iterrows()
+        ]
+        text = "Rough means of a few runs, with other luck than the leaders'. At most {count} are listed."
+        table = Table([translate(header) for header in ("Strategy", "Runs", *TITLES.values())], rows)
+        explanation = Paragraph(translate(text).format(count=_MOST_DROPPED_LISTED))
+        blocks.append(Folded(translate("Dropped in the search"), [explanation, table]))
+    return blocks
+
+
+def plan_html(plan: Plan, translate: Translate = str, name: str = "", language: str = "en") -> str:
+    """The whole report, as one page that needs no other file. `name` is that of the scenario or forecast."""
+    scenario = plan.scenario
+    pictures = {
+        key: Picture(figure, translate(_CAPTIONS[key]))
+        for key, figure in plan_figures(plan, translate).items()
+    }
+    answer, *evidence = headline(plan, translate)
+    legend = (
+        "A star marks the best in a column, and those tied with it: the runs cannot tell them apart. Figures "
+        "are totals over the period, in the currency of the prices. One tree that stays uninfected for one "
+        "year is a healthy tree-year."
+    )
+    blocks: list[Block] = [
+        Paragraph(answer),
+        _tiles(plan, translate),
+        Paragraph(" ".join(evidence)),
+        *(Caution(note.text(translate)) for note in plan.notes),
+        Heading(translate("The leaders")),
+        ranking_table(plan, translate),
+        Paragraph(translate(legend)),
+        Heading(translate("What a change would earn")),
+        pictures["profit"],
+        Folded(translate("Differences from the current practice"), [_differences_table(plan, translate)]),
+        Heading(translate("Profit, healthy trees and insecticide")),
+        pictures["front"],
+        Heading(translate("Year by year")),
+        pictures["years"],
+        Heading(translate("How far to trust it")),
+        Paragraph(translate(_METHOD).format(leaders=len(plan.ranking), replicates=scenario.replicates)),
+        Bullets([translate(limit) for limit in [_FROM_FORECAST] * plan.from_forecast + list(_LIMITS)]),
+        *_details(plan, translate),
+    ]
+    period = translate("{horizon} from {date}").format(
+        horizon=_horizon(plan, translate), date=first_date(scenario.season, scenario.weather)
+    )
+    return page(translate("HLB management plan"), blocks, " · ".join(filter(None, (name, period))), language)

@@ -1,0 +1,76 @@
+"""What a reader must know before acting on this particular plan."""
+
+import pandas as pd
+
+from hlb_abm.scenario import PARAMETERS, Scenario
+from hlb_abm.studies.forecast.result import Note
+from hlb_abm.studies.plan.options import MEASURES
+from hlb_abm.studies.plan.problem import DEFAULT_YEARS, Problem
+from hlb_abm.studies.plan.strategies import Strategy
+
+_ALWAYS_USED = ("mature_yield_kg", "price_per_kg", "upkeep_cost", "discount_rate")
+_FORECAST_DOUBTS = ("outruns_symptoms", "no_symptoms", "poor_scenario", "unsettled")
+
+TEMPLATES = {
+    "example": "This is an invented orchard, to show what a plan is. It is no advice for yours.",
+    "prices": "The prices are illustrative defaults, and the ranking depends on them. Give your own, under "
+    "economics, before you act on it.",
+    "some_prices": "These are still illustrative defaults, and the ranking depends on them: {keys}.",
+    "closed": "No psyllids arrive from outside in this scenario, so insecticide can wipe them out for good, "
+    "which flatters it. Set outside.arrivals_per_day for an orchard with neighbours.",
+    "nearly_closed": "The only psyllids that arrive from outside are the infective ones that the forecast "
+    "estimated, so insecticide can nearly wipe them out, which flatters it. Set outside.arrivals_per_day to "
+    "add clean ones.",
+    "short": "Trees that still stand at the end are given no value, so a horizon as short as this one "
+    "undervalues removal, replanting and all that protects trees. Plan for at least 10 years.",
+    "no_disease": "No tree was infected in any run, so the measures could only add costs.",
+    "loss": "Every strategy loses money at these prices.",
+    "no_removal": "The most profitable strategy leaves diseased trees standing. The harm that they do to "
+    "neighbours is not counted, and the law may require their removal.",
+    "kept": "The options do not mention these measures of the scenario, so every combination keeps them: "
+    "{kept}.",
+    "clearing": "Clearing a block at a threshold is a setting here, and not law: Brazil's 28% rule was "
+    "revoked in 2021.",
+    "murraya": "São Paulo bans murraya, and the cost of planting and keeping it is not counted.",
+}
+
+
+def prices_used(scenario: Scenario, strategies: tuple[Strategy, ...]) -> list[str]:
+    """The scenario's prices and yield that some strategy relies on, as keys."""
+    used = {f"economics.{name}" for name in _ALWAYS_USED}
+    for strategy in strategies:
+        names = [name for measure in strategy.measures for name in MEASURES[measure][1]]
+        switches = (f"{measure}.{key}" for measure in strategy.measures for key in MEASURES[measure][0])
+        if any(".threshold_" in key and strategy.settings.get(key, scenario[key]) for key in switches):
+            names.append("scouting_cost")
+        used |= {f"economics.{name}" for name in names} - set(strategy.settings)
+    return [key for key in PARAMETERS if key in used]
+
+
+def cautions(problem: Problem, ranking: pd.DataFrame, runs: pd.DataFrame) -> tuple[Note, ...]:
+    scenario, strategies, forecast = problem.scenario, problem.strategies, problem.forecast
+    prices = prices_used(scenario, strategies)
+    defaults = [key for key in prices if scenario[key] == PARAMETERS[key].default]
+    measures = {measure for strategy in strategies for measure in strategy.measures}
+    closed = not scenario.outside.arrivals_per_day and measures & {"foliar", "systemic", "ipm"}
+    fitted_arrivals = forecast and "outside.infective_share" not in problem.options.settings
+    mentioned = {key.partition(".")[0] for each in strategies if each.choices for key in each.settings}
+    kept = [measure for measure in MEASURES if measure in measures - mentioned]
+    best, has_disease = strategies[ranking["strategy"].iloc[0] - 1], runs["final_incidence"].any()
+    applies = {
+        "example": problem.is_example,
+        "prices": defaults == prices,
+        "some_prices": defaults and defaults != prices,
+        "closed": closed and not fitted_arrivals,
+        "nearly_closed": closed and fitted_arrivals,
+        "short": problem.years < DEFAULT_YEARS,
+        "no_disease": not has_disease,
+        "loss": ranking["discounted_profit"].max() < 0,
+        "no_removal": has_disease and not {"roguing", "clearing"} & set(best.measures),
+        "kept": kept,
+        "clearing": "clearing" in measures,
+        "murraya": any(each.settings.get("murraya.share", scenario.murraya.share) for each in strategies),
+    }
+    values = {"keys": ", ".join(defaults), "kept": ", ".join(kept)}
+    notes = [Note(key, template, values) for key, template in TEMPLATES.items() if applies[key]]
+    return (*notes, *(note for note in (forecast.notes if forecast else ()) if note.key in _FORECAST_DOUBTS))

@@ -1,0 +1,182 @@
+"""Read and check management options: groups of named alternatives."""
+
+import difflib
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+
+from hlb_abm.errors import InputError
+from hlb_abm.files.text import read_text
+from hlb_abm.files.toml import flatten, parse_toml
+from hlb_abm.scenario import PARAMETERS, SECTIONS, builtin_scenarios, find_parameter
+from hlb_abm.studies.sweep.sweep import FILE_KEYS
+
+FORMAT_VERSION = 1
+MAX_COMBINATIONS = 2_000
+DEFAULT_FILE = Path(__file__).with_name("default.toml")
+# Each measure, with the keys that switch it on and the prices that it incurs.
+MEASURES = {
+    "roguing": (("interval_days",), ("inspection_cost", "removal_cost")),
+    "replanting": (("interval_days",), ("replanting_cost",)),
+    "clearing": (("interval_days",), ("inspection_cost", "removal_cost")),
+    "foliar": (("interval_days", "threshold_adults"), ("foliar_cost",)),
+    "systemic": (("interval_days", "threshold_adults"), ("systemic_cost",)),
+    "repellent": (("interval_days",), ("repellent_cost",)),
+    "releases": (("interval_days", "threshold_adults"), ("wasp_cost",)),
+    "ipm": (("threshold_females",), ("foliar_cost", "wasp_cost")),
+}
+# A better product or inspector costs more, so an option may carry its price.
+MANAGEMENT_KEYS = tuple(
+    key
+    for key in PARAMETERS
+    if key.partition(".")[0] in MEASURES
+    or key.endswith("_cost")
+    or key in ("orchard.border_m", "murraya.share", "murraya.layout")
+)
+_TOP_KEYS = ("scenario", "replicates", "seed", "format_version", "set", "options")
+_LONGEST_NAME = 100
+_EXAMPLE = '"every 14 days" = { foliar.interval_days = 14 }'
+
+Groups = Mapping[str, Mapping[str, Mapping[str, Any]]]
+
+
+@dataclass(frozen=True)
+class Options:
+    """`groups` maps a group to its alternatives, and each of those to its dotted keys."""
+
+    name: str
+    groups: Groups
+    settings: Mapping[str, Any]
+    scenario: str | Path | None = None
+
+
+def default_options() -> Groups:
+    """A fresh copy of the default groups, to be trimmed or added to and given to `plan`."""
+    return read_options(None).groups
+
+
+def read_options(source: Options | Groups | str | Path | None) -> Options:
+    if isinstance(source, Options):
+        return source
+    if isinstance(source, Mapping):
+        return Options("options", _groups(source), {})
+    path = DEFAULT_FILE if source is None else Path(source)
+    return parse_options(read_text(path), str(source or "the default options"), path.parent)
+
+
+def parse_options(text: str, name: str, folder: Path | None = None) -> Options:
+    """Read TOML text. With no `folder`, as for an upload, it may not name other files."""
+    tables = parse_toml(text, name)
+    try:
+        _check_shape(tables)
+        given = flatten(tables.get("set", {})) | {key: tables[key] for key in tables if key in PARAMETERS}
+        settings = checked_settings(given)
+        settings |= {key: str(_located(key, settings[key], folder)) for key in FILE_KEYS if settings.get(key)}
+        scenario = tables.get("scenario")
+        if scenario is not None and not (isinstance(scenario, str) and scenario):
+            raise InputError('scenario: write one name, file or folder in quotes, such as scenario = "farm".')
+        if scenario and scenario not in builtin_scenarios():
+            scenario = _located("scenario", scenario, folder)
+        # A file of prices alone goes with the default options.
+        groups = _groups(tables["options"]) if "options" in tables else default_options()
+        return Options(name, groups, settings, scenario)
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+
+
+def options_toml(options: Options) -> str:
+    scenario = {"scenario": str(options.scenario)} if options.scenario else {}
+    settings = {key: "" if value is None else value for key, value in options.settings.items()}
+    return tomli_w.dumps(
+        {"format_version": FORMAT_VERSION, **scenario, "set": settings, "options": options.groups}
+    )
+
+
+def checked_settings(settings: Mapping[str, Any]) -> dict[str, Any]:
+    checked = {}
+    for key, value in flatten(settings).items():
+        if key == "scenario":
+            raise InputError("scenario: move this line above the first [table].")
+        declared = find_parameter(key)
+        try:
+            checked[key] = declared.check(str(value) if isinstance(value, Path) else value)
+        except ValueError as error:
+            raise InputError(f"{key}: {error}.") from None
+    return checked
+
+
+def _located(key: str, name: str, folder: Path | None) -> Path:
+    if folder is None:
+        raise InputError(f"{key} names another file. Remove that line and load the file by itself.")
+    return folder / Path(name.replace("\\", "/")).expanduser()
+
+
+def _check_shape(tables: Mapping[str, Any]) -> None:
+    if (version := tables.get("format_version", FORMAT_VERSION)) != FORMAT_VERSION:
+        raise InputError(
+            f"format_version is {version}; this release reads {FORMAT_VERSION}. Upgrade hlb-abm."
+        )
+    for key, value in tables.items():
+        if key in ("set", "options") and not isinstance(value, Mapping):
+            raise InputError(f"{key} must be a table. `hlb plan --show-options` prints an example.")
+        if key in _TOP_KEYS:
+            continue
+        if key in PARAMETERS or key in SECTIONS:
+            raise InputError(f"{key} belongs to a scenario. In an options file, put it under [set].")
+        nearest = difflib.get_close_matches(key.lower(), _TOP_KEYS, 1)
+        cure = f"Did you mean {nearest[0]}?" if nearest else "A group of options starts with [options.NAME]."
+        raise InputError(f"unknown key {key}. {cure}")
+
+
+def _groups(groups: Mapping[str, Any]) -> Groups:
+    if not groups:
+        raise InputError(f"there are no options. Add [options.Sprays] and a line such as {_EXAMPLE}.")
+    for group, alternatives in groups.items():
+        if not isinstance(alternatives, Mapping) or not alternatives:
+            raise InputError(
+                f"the group {group} has no alternatives. Under its heading, put a line such as {_EXAMPLE}."
+            )
+        for name in (group, *alternatives):
+            if not (isinstance(name, str) and 0 < len(name.strip()) <= _LONGEST_NAME):
+                raise InputError(
+                    f"{name!r:.60} cannot be a name. Give a text of 1 to {_LONGEST_NAME} characters."
+                )
+    if (count := math.prod(map(len, groups.values()))) > MAX_COMBINATIONS:
+        raise InputError(
+            f"the options make {count:,} combinations, and the limit is {MAX_COMBINATIONS:,}. Use fewer "
+            "groups or alternatives."
+        )
+    checked = {
+        group: {name: _alternative(group, name, keys) for name, keys in alternatives.items()}
+        for group, alternatives in groups.items()
+    }
+    owners: dict[str, str] = {}
+    for group, alternatives in checked.items():
+        for key in (key for keys in alternatives.values() for key in keys):
+            if owners.setdefault(key, group) != group:
+                raise InputError(
+                    f"{key} is set in the groups {owners[key]} and {group}, which would undo each other. "
+                    "Keep it in one group."
+                )
+    return checked
+
+
+def _alternative(group: str, name: str, keys: Any) -> dict[str, Any]:
+    try:
+        is_bare_key = isinstance(keys, Mapping) and any(f"{name}.{key}" in PARAMETERS for key in keys)
+        if is_bare_key or not isinstance(keys, Mapping):
+            raise InputError(f"an alternative is a name, with its keys in braces. Write it as {_EXAMPLE}.")
+        checked = checked_settings(keys)
+        for key in checked:
+            if key not in MANAGEMENT_KEYS:
+                raise InputError(
+                    f"{key} is not management, so it cannot be an option. Put it under [set], or vary it "
+                    "with hlb batch."
+                )
+        return checked
+    except InputError as error:
+        raise InputError(f'{group}, "{name}": {error}') from None

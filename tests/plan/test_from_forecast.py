@@ -1,0 +1,65 @@
+import datetime
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from hlb_abm.errors import InputError
+from hlb_abm.files.survey import HEALTHY, Survey
+from hlb_abm.simulation import Run
+from hlb_abm.studies.forecast import Forecast, save_forecast
+from hlb_abm.studies.plan.problem import FINAL, SEARCH, pose
+
+
+@pytest.fixture(scope="module")
+def forecast(orchard):
+    """Six states of 20 trees, with 1 to 6 infected and as many tenths of an infective arrival a day."""
+    scenario = orchard.with_settings({"season.start_date": "2024-07-02", "outside.arrivals_per_day": 0})
+    states = tuple(
+        (
+            scenario.with_settings(
+                {"outside": {"arrivals_per_day": count / 10, "infective_share": 1}, "flight.long_share": 0.5}
+            ),
+            Run(scenario.with_settings({"start.infected_trees": count})).snapshot(),
+        )
+        for count in range(1, 7)
+    )
+    survey = Survey(np.full((1, 4, 5), HEALTHY), (datetime.date(2024, 7, 1),))
+    table = pd.DataFrame({"date": ["2024-07-01"]})
+    return Forecast(survey, scenario, table, table, table, table, (), states)
+
+
+def test_every_strategy_starts_from_the_forecasts_states(quick, sprays, forecast, engine):
+    result = quick(sprays, forecast, {"engine": engine, "days": 3})
+    assert set(result.years.query("year == 0")["healthy_trees"]) == {20 - np.mean([1, 2, 3, 4])}
+    assert "nearly_closed" in {note.key for note in result.notes}
+
+
+def test_the_leaders_meet_other_states_than_the_search_did(forecast, sprays):
+    problem = pose(forecast, sprays)
+    search, final = ({id(problem.start(stage, n)[1]) for n in (1, 2, 3)} for stage in (SEARCH, FINAL))
+    assert len(search | final) == 6
+
+
+def test_added_arrivals_leave_the_fitted_infection_from_outside_as_it_is(forecast, sprays):
+    settings, _ = pose(forecast, sprays, {"outside.arrivals_per_day": 10}).start(FINAL, 3)
+    assert settings["outside.arrivals_per_day"] > 9
+    assert settings["outside.arrivals_per_day"] * settings["outside.infective_share"] == pytest.approx(0.3)
+    assert settings["flight.long_share"] == 0.5
+
+
+def test_the_map_and_the_past_cannot_be_changed(quick, sprays, forecast):
+    with pytest.raises(InputError, match=r"host\.age_years: a forecast fixes"):
+        quick(sprays, forecast, {"host.age_years": 3})
+    with pytest.raises(InputError, match=r"murraya\.share: a forecast fixes"):
+        quick({"Trap crop": {"border": {"murraya.share": 0.2}}}, forecast)
+
+
+def test_the_command_plans_from_a_folder_starting_the_day_after_the_survey(hlb, forecast, tmp_path, quick):
+    save_forecast(forecast, tmp_path / "block")
+    (tmp_path / "few.toml").write_text("[options.Sprays.monthly]\nfoliar.interval_days = 30")
+    flags = ("--set", "days=40", "--replicates", 4, "--workers", 1)
+    assert hlb("plan", "block", "--options", "few.toml", *flags, "--out", "out")[0] == 0
+    assert "block · 40 days from 2024-07-02" in (tmp_path / "out/report.html").read_text(encoding="utf-8")
+    again = quick("out/options.toml", "block", {"days": 40})
+    pd.testing.assert_frame_equal(again.runs, pd.read_csv("out/runs.csv"))
