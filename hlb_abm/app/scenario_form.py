@@ -56,7 +56,7 @@ def scenario_field(key: str, title: str = "") -> Field:
         }
         choices = tuple((choice, labels.get(choice, label)) for choice, label in choices)
     kind = "link" if key in LINKS else kind or "text"
-    unit = translate(declared.unit) if declared.unit != declared.title.lower() else ""
+    unit = translate(declared.unit) if declared.unit not in declared.title.lower().split() else ""
     return Field(key, title or translate(declared.title), kind, unit, tuple(lines), choices)
 
 

@@ -42,6 +42,12 @@ def _ticks(bottom: float, top: float, whole: bool, most: int = 5) -> np.ndarray:
     return np.asarray(MaxNLocator(most, steps=[1, 2, 2.5, 5, 10], integer=whole).tick_values(bottom, top))
 
 
+def _tick_label(tick: float, shares: bool, top: float) -> str:
+    if shares:
+        return f"{number(100 * tick)}%"
+    return f"{number(tick / 1e6)} M" if top >= 1e6 and tick else number(tick)
+
+
 def chart_html(title: str, curves: Sequence[Curve], last_day: int, x_label: str, shares: bool = False) -> str:
     last_day = max(last_day, 1)
     drawn = np.concatenate([[0], *(line for curve in curves for line in (curve.values, *(curve.band or ())))])
@@ -55,7 +61,7 @@ def chart_html(title: str, curves: Sequence[Curve], last_day: int, x_label: str,
         shapes.append(f'<polyline class="{style}" stroke="{curve.colour}" points="{points}"/>')
     y_axis = "".join(
         f'<div class="hlb-y" style="bottom:{index / (len(y_ticks) - 1):.2%}"><span>'
-        f"{number(100 * tick) + '%' if shares else number(tick)}</span></div>"
+        f"{_tick_label(tick, shares, y_ticks[-1])}</span></div>"
         for index, tick in enumerate(y_ticks)
     )
     x_axis = "".join(
