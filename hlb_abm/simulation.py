@@ -85,6 +85,10 @@ class Run:
         """The number of adults on each cell of the map."""
         return self._engine.count_adults().reshape(self._world.layout.shape)
 
+    def wasps(self) -> np.ndarray:
+        """The number of adult female wasps on each cell of the map."""
+        return self._manager.orchard.wasps.reshape(self._world.layout.shape).copy()
+
     def recording(self) -> Recording:
         """The daily columns, tree histories and outcomes so far, without the cost of making tables."""
         return Recording(self._world, self._manager.actions)
