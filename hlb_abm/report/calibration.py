@@ -90,7 +90,7 @@ def _time_axes(panel: Axes, dated: bool, translate: Translate) -> None:
         panel.xaxis.set_major_formatter(DateFormatter("%Y-%m"))
     panel.set_ylim(0, min(panel.get_ylim()[1] * 1.05, 1.02))
     panel.yaxis.set_major_formatter(PercentFormatter(1))
-    panel.legend(frameon=False)
+    panel.legend(loc="upper left", frameon=False)
 
 
 def predictive_figure(calibration: Calibration, translate: Translate = str) -> Figure:
@@ -110,6 +110,8 @@ def predictive_figure(calibration: Calibration, translate: Translate = str) -> F
                 rows[time], rows["observed"], "o", color=colour, mec="black", label=data, clip_on=False
             )
     _time_axes(panel, time == "date", translate)
+    if table[time].nunique() == 1:
+        panel.set_xticks(table[time].iloc[:1])
     figure.suptitle(translate("The data beside runs drawn from the posterior"))
     if len(spatial):
         grid = panel.get_gridspec()[0].subgridspec(len(spatial), 2, width_ratios=(2, 1))

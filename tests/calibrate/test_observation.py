@@ -63,6 +63,8 @@ def test_the_orchard_takes_its_size_and_gaps_from_the_survey():
     assert stages.shape == (4, 5) and np.argwhere(stages == Stage.NO_PLANT).tolist() == [[0, 0]]
     assert observed(problem, "visible_incidence") == approx([1 / 18, 2 / 19, 2 / 19])
     assert problem.fixed == {"survey.removal": 0.5}  # of two trees found, one was cut
+    status[1, 3] = SYMPTOMATIC
+    assert problem_of(Survey(status[1:2], DATES[:1]), "field").fixed == {"survey.removal": 0.17}
 
 
 def test_recoveries_measure_detection_unless_the_records_carry_trees_forward(small):

@@ -21,7 +21,6 @@ logging.getLogger("ABC").setLevel(logging.ERROR)  # on import, pyABC starts to l
 _TOLERANCE_QUANTILE = 0.4
 _KERNEL_SCALING = 2  # a kernel wider than pyABC's keeps the importance weights even
 _SMALLEST_BATCH = 16
-_LAST_GENERATION_COSTS = 3  # a generation is the last unless this many like the one before are affordable
 
 
 def _is_incidence(target: Target) -> np.ndarray:
@@ -58,7 +57,7 @@ class KeyedSampler(pyabc.sampler.Sampler):
         self._trials, self._runs = trials, runs
         self._keys = [prior.key for prior in trials.problem.priors]
         self._compare = _as_compared(trials.problem.target)
-        self._acceptance = 1.0
+        self._acceptances = [_TOLERANCE_QUANTILE] * 2
         self.generations: list[dict[str, float]] = []
         self.population: list[pyabc.Particle] = []
 
@@ -98,8 +97,10 @@ class KeyedSampler(pyabc.sampler.Sampler):
             sample.accepted_particles, self.nr_evaluations_ = self._batch(t, 0, n, rng, analysis), n
             return sample
         affordable = self._runs - (self._trials.count if t else 0)
-        acceptance = min(self._acceptance, _TOLERANCE_QUANTILE)
-        is_last = affordable < _LAST_GENERATION_COSTS * n / acceptance or analysis.eps(t) <= 0
+        before, acceptance = np.minimum(self._acceptances[-2:], _TOLERANCE_QUANTILE)
+        # Each generation costs more than the one before. This is the last unless two more are affordable.
+        growth = before / acceptance
+        is_last = affordable < max(growth + growth**2, 3) * n / acceptance or analysis.eps(t) <= 0
         particles: list[Any] = []
         accepted: list[Any] = []
         while len(accepted) < n and len(particles) < affordable:
@@ -107,7 +108,8 @@ class KeyedSampler(pyabc.sampler.Sampler):
             count = affordable if is_last else min(expected, affordable - len(particles))
             particles += self._batch(t, len(particles), count, rng, analysis)
             accepted = [particle for particle in particles if particle.accepted]
-        self.nr_evaluations_, self._acceptance = len(particles), len(accepted) / max(len(particles), 1)
+        self.nr_evaluations_ = len(particles)
+        self._acceptances.append(len(accepted) / max(len(particles), 1))
         tolerance = analysis.eps(t)
         if is_last or len(accepted) < n:
             # No run is wasted: the last generation takes all that are left, and the tolerance that n meet.

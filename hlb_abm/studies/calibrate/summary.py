@@ -5,7 +5,7 @@ from contextlib import suppress
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtri
+from scipy.special import bdtrc, ndtri
 
 from hlb_abm.errors import InputError
 from hlb_abm.scenario import Scenario
@@ -80,7 +80,8 @@ def _warnings(
             f"The posterior rests on only {effective:.0f} effective particles, so its intervals are rough. "
             "Raise --particles and --runs."
         )
-    if (outside := int((~predictive["within"]).sum())) > 0.25 * len(predictive):
+    outside = int((~predictive["within"]).sum())
+    if outside == len(predictive) or bdtrc(outside - 1, len(predictive), 0.1) < 0.05:  # more than bad luck
         yield (
             f"The fitted model misses {outside} of the {len(predictive)} statistics of the data, where one "
             "in ten is expected. Do not trust the estimates: revise the scenario, the keys or the priors."

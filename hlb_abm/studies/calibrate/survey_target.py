@@ -72,6 +72,8 @@ class SurveyTarget(Target):
         # Each survey that finds a standing tree is one chance for it to be gone by the next.
         chances = ((status[:-1] == SYMPTOMATIC) & (status[1:] != MISSING) & ~removed[:-1]).sum()
         chances += (removed & ~np.concatenate([found[:1] & False, _so_far(found)[:-1]])).sum()
+        if len(status) == 1:
+            chances = found.sum()
         removal = min(round(float(removed[-1].sum() / max(chances, 1)), 2), 1.0)
         self.survey_keys |= {DETECTION: DETECTION_PRIOR, REMOVAL: removal}
 
