@@ -16,7 +16,7 @@ _MARKS = {"symptomatic": ("Seen with symptoms", "o"), "removed": ("Removed", "X"
 
 
 def risk_map(forecast: Forecast, translate: Callable[[str], str] = str) -> Figure:
-    """Each tree's probability of being infected, to the scale of the ground where that is readable."""
+    """Each tree's probability of being infected, about to the scale of the ground where that is readable."""
     orchard, trees = forecast.scenario.orchard, forecast.trees
     rows, columns = orchard.rows, orchard.columns
     probability = np.full((rows, columns), np.nan)
@@ -32,7 +32,7 @@ def risk_map(forecast: Forecast, translate: Callable[[str], str] = str) -> Figur
         vmax=1,
         extent=(0.5, columns + 0.5, rows + 0.5, 0.5),
         interpolation="nearest",
-        aspect=shape * columns / rows,
+        aspect="auto",
     )
     panel.grid(False)
     if max(rows, columns) <= 60:

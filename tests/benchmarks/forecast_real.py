@@ -1,6 +1,6 @@
 """Forecast 1994 from 1991-93 on the tristeza block IVIA3and4 (Gottwald et al. 1996; R package epiphy).
 
-python -m tests.benchmarks.forecast_real FILE
+python -m tests.benchmarks.forecast_real FILE [DETECTION]
 """
 
 import sys
@@ -26,7 +26,9 @@ def design(found):
 def main():
     whole = read_survey(sys.argv[1])
     found = np.logical_or.accumulate(whole.status > HEALTHY)
-    result = forecast(Survey(whole.status[:-1], whole.dates[:-1]), settings=SPACING_M, years=1, workers=1)
+    known = Survey(whole.status[:-1], whole.dates[:-1])
+    detection = float(sys.argv[2]) if sys.argv[2:] else None
+    result = forecast(known, settings=SPACING_M, years=1, detection=detection, workers=1)
     print(result.summary, result.parameters, result.projection.iloc[[0, -1]], sep="\n\n")
     print(*(note.text() for note in result.notes), sep="\n")
     print("Recorded so far, by year:", found.sum(axis=(1, 2)))

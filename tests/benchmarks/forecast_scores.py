@@ -72,7 +72,9 @@ def reliability(scored):
     cells = scored.groupby(["seed", tenth])["infected"]
     infected, trees = (table.unstack(fill_value=0).to_numpy() for table in (cells.sum(), cells.size()))
     picks = np.random.default_rng(0).integers(len(trees), size=(RESAMPLES, len(trees)))
-    low, high = np.nanquantile(infected[picks].sum(axis=1) / trees[picks].sum(axis=1), (0.025, 0.975), axis=0)
+    with np.errstate(invalid="ignore"):
+        shares = infected[picks].sum(axis=1) / trees[picks].sum(axis=1)
+    low, high = np.nanquantile(shares, (0.025, 0.975), axis=0)
     groups = scored.groupby(tenth.rename("tenth"))
     table = groups.agg(trees=("seed", "size"), forecast=("forecast", "mean"), infected=("infected", "mean"))
     return table.assign(low=low, high=high)

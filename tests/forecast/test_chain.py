@@ -2,12 +2,13 @@
 
 import numpy as np
 import pytest
+from numba import njit
 from scipy.special import expit
 
 from hlb_abm.scenario import load_scenario
 from hlb_abm.studies.forecast import posterior
 from hlb_abm.studies.forecast.chain import run_sweeps
-from hlb_abm.studies.forecast.evidence import DETECTION, FOUNDING_DAYS, ONSET, RATE
+from hlb_abm.studies.forecast.evidence import DETECTION, FOUNDING_DAYS, ONSET, RATE, chance_of_records
 from hlb_abm.studies.forecast.onward import spread_onward
 from hlb_abm.studies.forecast.orchard import surveyed_scenario
 from hlb_abm.studies.forecast.records import NOT_YET, read_records
@@ -101,6 +102,20 @@ def test_that_comparison_fails_if_healthy_records_are_ignored(problem, expected)
     records, ground, evidence = problem
     blind = evidence._replace(misses=evidence.misses.clip(max=0))
     assert abs(sampled(records, ground, blind) - expected).max() > 0.1
+
+
+def test_the_chance_of_a_record_allows_for_removal_between_surveys(drawn):
+    survey = drawn("ooo", "ooo", "RXo", days=(-300, -150, 0))
+    scenario = surveyed_scenario(survey, load_scenario("field"), 1)
+    _, evidence = posterior.gather_evidence(scenario, read_records(survey, 180), SPREAD, False)
+    values, rng = np.array([0, 0, 0, 0, 0, 0.6, 0.01]), np.random.default_rng(3)
+    shows = -500 + rng.uniform(179.5, 540.5, 200_000)
+    goes = shows + rng.exponential(100, len(shows))
+    unseen_twice = 0.4 ** (shows <= -300) * 0.4 ** (shows <= -150)
+    records = ((goes > -150) & (goes <= 0), (goes > 0) & (shows <= 0), (goes > 0) * 0.4 ** (shows <= 0))
+    compiled = njit(lambda evidence, tree, values: chance_of_records(evidence, tree, -500.0, values))
+    for tree, record in enumerate(records):
+        assert compiled(evidence, tree, values) == pytest.approx(np.mean(unseen_twice * record), abs=0.004)
 
 
 def test_chains_that_disagree_have_a_high_r_hat():

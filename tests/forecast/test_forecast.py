@@ -60,6 +60,12 @@ def test_poor_detection_means_more_hidden_trees(quick, drawn):
     assert estimate(certain, "hidden_overlooked")["high"] == 0 < estimate(poor, "hidden_overlooked")["median"]
 
 
+def test_trees_removed_between_surveys_are_not_taken_for_poor_detection(quick, drawn):
+    healthy = " oooooooooooo" * 3
+    result = quick(drawn("RRoooooooooo Rooooooooooo" + healthy, "RRRRoooooooo RRRooooooooo" + healthy))
+    assert estimate(result.summary, "hidden_overlooked")["median"] <= 3
+
+
 def test_states_agree_with_the_survey_and_run_on_in_either_engine(quick, drawn, engine):
     survey = drawn("XXoo.o oooooo oXoooo", "RRXo.o oooooo oooooo", "oRXo.o ooRoo. oooooo")
     result = quick(survey, detection=0.8)

@@ -30,7 +30,7 @@ TEMPLATES = {
     "poor_scenario": "The scenario is far from what the surveys show, so its incubation period and flights "
     "may not suit this orchard either. Fit one with hlb calibrate.",
     "unsettled": "The calculation did not settle (R-hat {r_hat:.2f}, where under 1.1 is wanted), so take the "
-    "figures as rough. Run it again with another seed to see how much they move.",
+    "figures as rough. Give the detection if you know it, or try another seed to see how much they move.",
     "removals_stop": "The survey records removed trees, but the scenario removes none, so the next years "
     "are shown with no more removals. Set roguing.interval_days to go on removing.",
     "map_unused": "The scenario's map or share of murraya was not used: only a map of the survey's size is.",

@@ -58,7 +58,7 @@ def _take_up(ground: Ground, evidence: Evidence, chain: Chain, days: np.ndarray)
         if days[tree] < NOT_YET:
             _fill(ground, evidence, chain, count, tree, days[tree])
             count += 1
-    chain.sick.count[0] = count
+    chain.sick.used[0] = count
     return measure_exposure(ground, chain.sick, evidence.horizon)
 
 
@@ -75,7 +75,7 @@ def _log_spread(
     total -= outside[0] * elapsed * ground.edge.sum() + founded * len(ground.edge)
     for tree in ground.replants:
         total += from_outside(ground, outside, tree, min(ground.planted_day[tree], horizon))[1]
-    for slot in range(sick.count[0]):
+    for slot in range(sick.used[0]):
         tree = sick.tree[slot]
         force, so_far = from_outside(ground, outside, tree, sick.day[slot])
         sick.hazard[slot] = force + near_rate * sick.near[slot] + far_rate * sick.far[slot]
@@ -90,7 +90,7 @@ def _log_records(evidence: Evidence, sick: Infected, values: np.ndarray) -> floa
     total = log_removal(values[REMOVAL])
     if not evidence.detection_known:
         total += log_detection(evidence, values[DETECTION])
-    for slot in range(sick.count[0]):
+    for slot in range(sick.used[0]):
         total += math.log(chance_of_records(evidence, sick.tree[slot], sick.day[slot], values))
     return total
 
@@ -108,7 +108,7 @@ def _try_day(
         if chance == 0:
             return
         log_ratio += math.log(chance)
-    slot = chain.slot[tree] if old < NOT_YET else sick.count[0]
+    slot = chain.slot[tree] if old < NOT_YET else sick.used[0]
     if old < NOT_YET:
         log_ratio -= math.log(sick.hazard[slot] * chance_of_records(evidence, tree, old, values))
     before = old, removal_day(ground, evidence, tree, old)
@@ -128,9 +128,9 @@ def _try_day(
     if new < NOT_YET:
         _fill(ground, evidence, chain, slot, tree, new)
         sick.hazard[slot] = hazard + force
-        sick.count[0] += old == NOT_YET
+        sick.used[0] += old == NOT_YET
     else:
-        sick.count[0] = last = sick.count[0] - 1
+        sick.used[0] = last = sick.used[0] - 1
         _fill(ground, evidence, chain, slot, sick.tree[last], sick.day[last])
         sick.hazard[slot] = sick.hazard[last]
 

@@ -44,7 +44,7 @@ class Evidence(NamedTuple):
 
 @inlined
 def _not_removed(rate: float, first: float, last: float, day: float) -> float:
-    """The chance of standing on `day`, summed over the days from `first` to `last` when symptoms may begin."""
+    """The chance of standing on `day`, summed over first symptoms on the days from `first` to `last`."""
     if rate == 0 or last > day:
         return last - first
     return (math.exp(rate * (last - day)) - math.exp(rate * (first - day))) / rate

@@ -101,7 +101,7 @@ def _fit(pilot: Scenario, epidemics: list[_Epidemic]) -> Spread:
 def _packed(ground: Ground, infection_day: np.ndarray) -> Infected:
     trees = np.flatnonzero(infection_day < NEVER)
     sick = no_infections(len(trees))
-    sick.count[0], sick.tree[:], sick.position[:] = len(trees), trees, ground.position[trees]
+    sick.used[0], sick.tree[:], sick.position[:] = len(trees), trees, ground.position[trees]
     sick.day[:], sick.removal_day[:] = infection_day[trees], NOT_YET
     sick.near_weight[:], sick.far_weight[:] = ground.near_weight[trees], ground.far_weight[trees]
     return sick

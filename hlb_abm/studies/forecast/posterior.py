@@ -20,11 +20,11 @@ from hlb_abm.world.streams import Streams
 from hlb_abm.world.trees import DAYS_PER_YEAR
 
 SETTLED_BELOW = 1.1  # split R-hat
-_CHAINS, _DRAWS_PER_ROUND, _MOST_SWEEPS_PER_DRAW = 4, 26, 4
-_SHARE_AT_FULL_EFFORT = 0.42
+_CHAINS, _DRAWS_PER_ROUND, _SWEEPS_PER_DRAW = 4, 26, 4
+_USUAL_TREES, _SHARE_AT_FULL_EFFORT = 840, 0.42
 _WARM_UP_SHARE = 4  # the first quarter is dropped
 _OLDEST_EPIDEMIC_DAYS = 15 * DAYS_PER_YEAR
-_USUAL_OUTSIDE_PER_TREE_YEAR = 0.3 / 840
+_USUAL_OUTSIDE_PER_TREE_YEAR = 0.3 / _USUAL_TREES
 
 
 @dataclass(frozen=True)
@@ -155,8 +155,11 @@ def sample_posterior(
 
 def _sweeps_per_draw(chains: list[Chain]) -> int:
     """A sweep costs the square of the infections, and an orchard full of them leaves little to infer."""
-    share = max(float(np.mean([chain.days < NOT_YET for chain in chains])), _SHARE_AT_FULL_EFFORT)
-    return max(round(_MOST_SWEEPS_PER_DRAW * (_SHARE_AT_FULL_EFFORT / share) ** 2), 1)
+    trees = len(chains[0].days)
+    infected = np.mean([(chain.days < NOT_YET).sum() for chain in chains]) + 1
+    affordable = (_SHARE_AT_FULL_EFFORT * max(trees, _USUAL_TREES) / infected) ** 2
+    most = np.clip(_USUAL_TREES / trees, 1, 4)  # a small orchard can afford more
+    return max(round(_SWEEPS_PER_DRAW * min(affordable, most)), 1)
 
 
 def draw_symptom_days(

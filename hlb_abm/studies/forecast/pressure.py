@@ -11,9 +11,9 @@ from hlb_abm.studies.forecast.spread import Ground
 
 
 class Infected(NamedTuple):
-    """The trees infected by the horizon, packed into the first `count[0]` slots."""
+    """The trees infected by the horizon, packed into the first `used[0]` slots."""
 
-    count: np.ndarray
+    used: np.ndarray
     tree: np.ndarray
     position: np.ndarray
     day: np.ndarray
@@ -89,7 +89,7 @@ def _received(
     """The near and far force on a tree when it was infected, and the exposure that it has escaped since."""
     position, day = sick.position[slot], sick.day[slot]
     near = far = near_escaped = far_escaped = 0.0
-    for other in range(sick.count[0]):
+    for other in range(sick.used[0]):
         apart = offset(ground, position, sick.position[other])
         by_near, by_far = (
             ground.near[apart] * sick.near_weight[other],
@@ -111,7 +111,7 @@ def _received(
 def measure_exposure(ground: Ground, sick: Infected, horizon: float) -> tuple[float, float]:
     """Fill `near` and `far`, and return the exposure of healthy trees to each, for rates of 1."""
     near_exposure = far_exposure = 0.0
-    for slot in range(sick.count[0]):
+    for slot in range(sick.used[0]):
         if ground.removals:
             received = _received(ground, sick, slot, horizon, True)
         else:
@@ -147,7 +147,7 @@ def weigh_move(
     )
     hazard = escaped = 0.0
     ratio = 1.0
-    for other in range(sick.count[0]):
+    for other in range(sick.used[0]):
         apart = offset(ground, position, sick.position[other])  # the kernels are 0 for the tree itself
         near, far = ground.near[apart], ground.far[apart]
         day, removed = sick.day[other], sick.removal_day[other]
@@ -185,7 +185,7 @@ def shift_hazards(
     """Give the other trees the hazards that follow from a move."""
     position = ground.position[tree]
     near, far = rates[0] * ground.near_weight[tree], rates[1] * ground.far_weight[tree]
-    for other in range(sick.count[0]):
+    for other in range(sick.used[0]):
         day = sick.day[other]
         change = strength(ground, day, new[0], new[1], True) - strength(ground, day, old[0], old[1], True)
         if change != 0:
