@@ -20,9 +20,12 @@ TITLES = {
     "healthy_tree_years": "Healthy tree-years",
     "insecticide_treatments": "Insecticide treatments per tree",
 }
-_MOST_SHOWN = 15
+_MOST_SHOWN = 10
 _BLUE, _ORANGE, _GREY = SERIES_COLOURS[0], SERIES_COLOURS[1], SERIES_COLOURS[-1]
-_TOO_CLOSE = (0.07, 0.045)  # for two labels, as shares of a panel's width and height
+_LABEL_ROOM = np.array([0.028, 0.036])  # as shares of a panel's width and height
+_AROUND = (
+    np.array([(0, 1), (1, 0), (-1, 0), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1)]) * _LABEL_ROOM * 1.05
+)
 
 
 def amount(value: float, signed: bool = False) -> str:
@@ -33,10 +36,11 @@ def amount(value: float, signed: bool = False) -> str:
 
 
 def shown_leaders(plan: Plan) -> pd.DataFrame:
-    """The top of the ranking, and the baselines wherever they are."""
+    """The top of the ranking, with the healthiest and the baselines wherever they are."""
     ranking = plan.ranking
     is_baseline = ranking["strategy"].isin([plan.baseline(CURRENT), plan.baseline(NOTHING)])
-    return ranking[(ranking.index < _MOST_SHOWN) | is_baseline]
+    is_healthiest = ranking.index == ranking["healthy_tree_years"].idxmax()
+    return ranking[(ranking.index < _MOST_SHOWN) | is_healthiest | is_baseline]
 
 
 def _tick(value: float, position: object) -> str:
@@ -73,23 +77,21 @@ def profit_figure(plan: Plan, translate: Translate = str) -> Figure:
 
 
 def _label_points(axes: Axes, points: np.ndarray, labels: pd.Series) -> None:
-    """Points that are too close to label apart share one label."""
-    spans = np.ptp([axes.get_xlim(), axes.get_ylim()], axis=1)
-    clusters: dict[int, list[str]] = {}
-    for index, label in enumerate(labels):
-        near = (
-            first for first in clusters if (abs(points[first] - points[index]) / spans < _TOO_CLOSE).all()
-        )
-        clusters.setdefault(next(near, index), []).append(label)
-    for first, names in clusters.items():
-        text = ", ".join(names[:4]) + " …" * (len(names) > 4)
-        axes.annotate(text, tuple(points[first]), (4, 5), textcoords="offset points", fontsize=9)
+    """In order, each in the first free place beside its point. One that has no room is left out."""
+    limits = np.array([axes.get_xlim(), axes.get_ylim()])
+    taken = shares = (points - limits[:, 0]) / np.ptp(limits, axis=1)
+    for point, label in zip(shares, labels, strict=True):
+        for place in point + _AROUND:
+            if not (abs(taken - place) < _LABEL_ROOM).all(axis=1).any():
+                axes.annotate(label, place, xycoords="axes fraction", ha="center", va="center", size=8.5)
+                taken = np.vstack([taken, place])
+                break
 
 
 def front_figure(plan: Plan, translate: Translate = str) -> Figure:
     """What insecticide buys, in profit and in healthy trees."""
-    figure, panels = new_figure(1, 2, (9, 4.3))
-    ranking, named, across = plan.ranking, shown_leaders(plan), "insecticide_treatments"
+    figure, panels = new_figure(1, 2, (9, 5))
+    ranking, across = plan.ranking, "insecticide_treatments"
     kinds = (
         (ranking[ranking["pareto"]], "Pareto front", {"color": _BLUE, "zorder": 3}),
         (ranking[~ranking["pareto"]], "Other leaders", {"color": _GREY, "fillstyle": "none", "zorder": 2}),
@@ -101,7 +103,7 @@ def front_figure(plan: Plan, translate: Translate = str) -> Figure:
         (
             ranking[ranking["strategy"] == plan.baseline(CURRENT)],
             "Current practice",
-            {"color": _ORANGE, "fillstyle": "none", "ms": 12},
+            {"color": _ORANGE, "fillstyle": "none", "ms": 10},
         ),
     )
     for axes, up in zip(panels, ("discounted_profit", "healthy_tree_years"), strict=True):
@@ -111,7 +113,7 @@ def front_figure(plan: Plan, translate: Translate = str) -> Figure:
         axes.margins(0.1)
         axes.set(xlabel=translate(TITLES[across]), ylabel=translate(TITLES[up]))
         axes.yaxis.set_major_formatter(_tick)
-        _label_points(axes, named[[across, up]].to_numpy(), named["label"])
+        _label_points(axes, ranking[[across, up]].to_numpy(), ranking["label"])
     figure.legend(*panels[0].get_legend_handles_labels(), loc="outside upper center", ncols=4, frameon=False)
     return figure
 

@@ -15,9 +15,8 @@ from hlb_abm.report.html import (
     Tiles,
     page,
 )
-from hlb_abm.report.plan import TITLES, Translate, amount, plan_figures
-from hlb_abm.scenario import PARAMETERS
-from hlb_abm.scenario.calendar import first_date
+from hlb_abm.report.plan import TITLES, Translate, amount, plan_figures, shown_leaders
+from hlb_abm.scenario import PARAMETERS, SECTIONS
 from hlb_abm.scenario.loading import value_text
 from hlb_abm.studies.plan.cautions import prices_used
 from hlb_abm.studies.plan.result import Plan
@@ -27,12 +26,18 @@ from hlb_abm.world.trees import DAYS_PER_YEAR
 _MOST_DROPPED_LISTED = 100
 _CAPTIONS = {
     "profit": "Each leader against the current practice, with the same luck. Bars are 95% intervals that "
-    "allow for all the comparisons made. Two bars can overlap and their strategies still differ: the table "
-    "says which are tied.",
+    "allow for all the comparisons made. Two bars can overlap and their strategies still differ: the colour "
+    "says which are tied with A.",
     "front": "A strategy is on the Pareto front when no other leader is as good on profit, healthy trees and "
     "insecticide, and better on one of them. Choosing along the front is a matter of what you value.",
     "years": "Means over the runs. A healthy tree is one that is standing and not infected.",
 }
+_NO_PRACTICE = "The current practice is the scenario's, which takes no measure against HLB."
+_LEGEND = (
+    "A star marks the best in a column, and those tied with it: the runs cannot tell them apart. Figures "
+    "are totals over the period, in the currency of the prices. One tree that stays uninfected for one "
+    "year is a healthy tree-year."
+)
 _METHOD = (
     "Every strategy was simulated with the same luck, and the weaker ones were dropped in rounds. The "
     "{leaders} leaders, which include the Pareto front and the baselines, were then run {replicates} more "
@@ -50,8 +55,7 @@ _LIMITS = (
 )
 _FROM_FORECAST = (
     "The plan starts on the day after the last survey. Each run takes one of the forecast's possible "
-    "orchards, so doubt about the hidden infections is included. The current practice is that of the "
-    "forecast's scenario."
+    "orchards, so doubt about the hidden infections is included."
 )
 
 
@@ -76,8 +80,8 @@ def headline(plan: Plan, translate: Translate = str) -> list[str]:
     ranking, current = plan.ranking, plan.baseline(CURRENT)
     best = ranking["strategy"].iloc[0]
     gain = plan.against(current).loc[best]
-    tied = ranking["label"][ranking["discounted_profit_tied"]].iloc[1:]
-    sentences = ["Of the {count} strategies tried, A earns the most over {horizon}: {name}."]
+    tied = ranking[ranking["discounted_profit_tied"]].set_index("label")
+    sentences = ["Of the {count} strategies tried, the most profitable over {horizon} is A: {name}."]
     if best == current:
         sentences.append("No change from the current practice was found to pay.")
     elif gain["tied"]:
@@ -86,10 +90,12 @@ def headline(plan: Plan, translate: Translate = str) -> list[str]:
         )
     else:
         sentences.append("It earns {gain} more than the current practice (95% interval: {low} to {high}).")
-    if len(tied):
-        sentences.append(
-            "Tied with it on profit: {tied}. Choose among them on healthy trees, insecticide or effort."
-        )
+    if len(tied) > 1:
+        sentences.append("Tied with it on profit: {tied}.")
+        if tied["healthy_tree_years"].nunique() > 1:
+            sentences.append("The healthiest of the tied strategies is {healthiest}.")
+        if tied["insecticide_treatments"].nunique() > 1:
+            sentences.append("The least insecticide among them is used by {cleanest}.")
     else:
         sentences.append("It is clearly ahead of every other leader.")
     facts = {
@@ -99,26 +105,49 @@ def headline(plan: Plan, translate: Translate = str) -> list[str]:
         "gain": amount(gain["difference"]),
         "low": amount(gain["low"]),
         "high": amount(gain["high"]),
-        "tied": ", ".join(tied),
+        "tied": ", ".join(tied.index[1:]),
+        "healthiest": tied["healthy_tree_years"].idxmax(),
+        "cleanest": tied["insecticide_treatments"].idxmin(),
     }
     return [translate(sentence).format(**facts) for sentence in sentences]
 
 
-def ranking_table(plan: Plan, translate: Translate = str) -> Table:
-    """The leaders. A star marks the best of a column and those tied with it."""
-    behind = plan.against(plan.ranking["strategy"].iloc[0])
+def current_practice(plan: Plan, translate: Translate = str) -> str:
+    scenario, parts = plan.scenario, []
+    for measure in plan.strategies[plan.baseline(CURRENT)].measures:
+        days = getattr(getattr(scenario, measure), "interval_days", 0)
+        when = translate("every {days} days" if days else "at a threshold").format(days=days)
+        parts.append(f"{translate(SECTIONS[measure].title)} {when}")
+    text = "The current practice, from the scenario: {measures}." if parts else _NO_PRACTICE
+    return translate(text).format(measures="; ".join(parts))
+
+
+def ranking_table(plan: Plan, translate: Translate = str, leaders: pd.DataFrame | None = None) -> Table:
+    """Some rows of the ranking, by default all. A star marks the best of a column and those tied with it."""
     rows = [
         (
             leader["label"],
             plan.strategies[leader["strategy"]].name(translate),
             *("*\u00a0" * leader[f"{name}_tied"] + amount(leader[name]) for name in TITLES),
-            _with_interval(behind.loc[leader["strategy"]], translate) if place else "",
             translate("yes") if leader["pareto"] else "",
         )
-        for place, leader in plan.ranking.iterrows()
+        for _, leader in (plan.ranking if leaders is None else leaders).iterrows()
     ]
-    headers = ("Strategy", *TITLES.values(), "Profit against A (95% interval)", "Pareto front")
+    headers = ("Strategy", *TITLES.values(), "Pareto front")
     return Table(["", *map(translate, headers)], rows, text_columns=2)
+
+
+def _leaders(plan: Plan, translate: Translate) -> list[Block]:
+    shown = shown_leaders(plan)
+    blocks: list[Block] = [ranking_table(plan, translate, shown), Paragraph(translate(_LEGEND))]
+    if len(rest := plan.ranking.drop(shown.index)):
+        blocks.append(Folded(translate("The other leaders"), [ranking_table(plan, translate, rest)]))
+    for title, other in (
+        ("Differences from A, with 95% intervals", plan.ranking["strategy"].iloc[0]),
+        ("Differences from the current practice, with 95% intervals", plan.baseline(CURRENT)),
+    ):
+        blocks.append(Folded(translate(title), [_differences_table(plan, other, translate)]))
+    return blocks
 
 
 def _tiles(plan: Plan, translate: Translate) -> Tiles:
@@ -134,12 +163,12 @@ def _tiles(plan: Plan, translate: Translate) -> Tiles:
     return Tiles([Tile(amount(best[name]), translate(title), detail(name)) for name, title in TITLES.items()])
 
 
-def _differences_table(plan: Plan, translate: Translate) -> Table:
-    differences = [plan.against(plan.baseline(CURRENT), name) for name in TITLES]
+def _differences_table(plan: Plan, other: int, translate: Translate) -> Table:
+    differences = [plan.against(other, name) for name in TITLES]
     rows = [
         (label, *(_with_interval(table.loc[number], translate) for table in differences))
         for label, number in zip(plan.ranking["label"], plan.ranking["strategy"], strict=True)
-        if number != plan.baseline(CURRENT)
+        if number != other
     ]
     return Table(["", *map(translate, TITLES.values())], rows)
 
@@ -188,22 +217,16 @@ def plan_html(plan: Plan, translate: Translate = str, name: str = "", language: 
         for key, figure in plan_figures(plan, translate).items()
     }
     answer, *evidence = headline(plan, translate)
-    legend = (
-        "A star marks the best in a column, and those tied with it: the runs cannot tell them apart. Figures "
-        "are totals over the period, in the currency of the prices. One tree that stays uninfected for one "
-        "year is a healthy tree-year."
-    )
     blocks: list[Block] = [
         Paragraph(answer),
         _tiles(plan, translate),
         Paragraph(" ".join(evidence)),
+        Paragraph(current_practice(plan, translate)),
         *(Caution(note.text(translate)) for note in plan.notes),
         Heading(translate("The leaders")),
-        ranking_table(plan, translate),
-        Paragraph(translate(legend)),
+        *_leaders(plan, translate),
         Heading(translate("What a change would earn")),
         pictures["profit"],
-        Folded(translate("Differences from the current practice"), [_differences_table(plan, translate)]),
         Heading(translate("Profit, healthy trees and insecticide")),
         pictures["front"],
         Heading(translate("Year by year")),
@@ -213,7 +236,7 @@ def plan_html(plan: Plan, translate: Translate = str, name: str = "", language: 
         Bullets([translate(limit) for limit in [_FROM_FORECAST] * plan.from_forecast + list(_LIMITS)]),
         *_details(plan, translate),
     ]
-    period = translate("{horizon} from {date}").format(
-        horizon=_horizon(plan, translate), date=first_date(scenario.season, scenario.weather)
-    )
+    period = _horizon(plan, translate)
+    if date := scenario.season.start_date:
+        period = translate("{horizon} from {date}").format(horizon=period, date=date)
     return page(translate("HLB management plan"), blocks, " · ".join(filter(None, (name, period))), language)

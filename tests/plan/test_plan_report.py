@@ -16,7 +16,7 @@ def test_the_command_writes_a_self_contained_report_and_files_that_repeat_it(hlb
     command = ("plan", "orchard.toml", "--options", "mine.toml", "--years", 1, "--replicates", 4)
     code, printed, _ = hlb(*command, "--workers", 1, "--out", "out")
     assert code == 0
-    assert f"A earns the most over 1 year: {NAME}." in printed
+    assert f"the most profitable over 1 year is A: {NAME}." in printed
     page = Path("out/report.html").read_text(encoding="utf-8")
     assert "=&lt;b&gt;" in page and "<b>" not in page
     assert "illustrative" in page and "no value" in page

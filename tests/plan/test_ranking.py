@@ -113,3 +113,22 @@ def test_default_prices_are_flagged_until_all_that_are_used_are_given(quick, spr
     assert partly.notes[0].text().endswith(": economics.foliar_cost.")
     wholly = quick(sprays, settings={"economics": own | {"foliar_cost": 0.2}})
     assert not {"prices", "some_prices"} & keys_of(wholly)
+
+
+def test_a_winner_that_leaves_diseased_trees_is_flagged_with_the_best_that_removes_them(quick):
+    result = quick({"Removal": {"monthly": {"roguing.interval_days": 30}}})
+    assert result.ranking["name"].iloc[1] == "monthly"
+    assert result.notes[-1].text().endswith("that removes them is B.")
+
+
+def test_a_strategy_that_has_not_yet_paid_back_is_said_to_be_catching_up(quick):
+    def notes(cost):
+        once = {
+            "systemic.interval_days": 9999,
+            "systemic.half_life_days": 1000,
+            "economics.systemic_cost": cost,
+        }
+        return keys_of(quick({"Drench": {"once": once}}, settings={"days": 400}))
+
+    assert "catching_up" in notes(cost=500)
+    assert "catching_up" not in notes(cost=1)

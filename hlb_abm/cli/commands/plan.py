@@ -79,12 +79,13 @@ def command(
 def _summarise(result: "Plan") -> None:
     from hlb_abm.cli.terminal import print_table
     from hlb_abm.report.plan import shown_leaders
-    from hlb_abm.report.plan_page import headline, ranking_table
+    from hlb_abm.report.plan_page import current_practice, headline, ranking_table
 
     print("\n" + textwrap.fill(" ".join(headline(result)), 100), end="\n\n")
-    rows = ranking_table(result).rows
     headers = ("", "Strategy", "Profit", "Healthy\ntree-years", "Treatments\nper tree", "Pareto\nfront")
-    print_table(headers, [(*rows[place][:5], rows[place][-1]) for place in shown_leaders(result).index])
-    print("\n* The best in its column, or tied with it.")
+    rows = ranking_table(result, leaders=shown_leaders(result)).rows
+    print_table(headers, [(label, textwrap.fill(str(name), 50), *rest) for label, name, *rest in rows])
+    print("\n* The best in its column, or tied with it. The report has every leader.")
+    print("\n" + textwrap.fill(current_practice(result), 100))
     for note in result.notes:
         print("\n" + textwrap.fill(note.text(), 100))

@@ -8,8 +8,14 @@ from hlb_abm.studies.plan.options import MEASURES
 from hlb_abm.studies.plan.problem import DEFAULT_YEARS, Problem
 from hlb_abm.studies.plan.strategies import Strategy
 
+_CATCHING_UP = 0.02
 _ALWAYS_USED = ("mature_yield_kg", "price_per_kg", "upkeep_cost", "discount_rate")
 _FORECAST_DOUBTS = ("outruns_symptoms", "no_symptoms", "poor_scenario", "unsettled")
+
+_LEFT_STANDING = (
+    "The most profitable strategy leaves diseased trees standing. The harm that they do to neighbours is "
+    "not counted, and the law may require their removal."
+)
 
 TEMPLATES = {
     "example": "This is an invented orchard, to show what a plan is. It is no advice for yours.",
@@ -23,10 +29,12 @@ TEMPLATES = {
     "add clean ones.",
     "short": "Trees that still stand at the end are given no value, so a horizon as short as this one "
     "undervalues removal, replanting and all that protects trees. Plan for at least 10 years.",
+    "catching_up": "In the last year {rival} earns more than A, and trees that still stand are given no "
+    "value. A longer horizon may change the ranking: try one.",
     "no_disease": "No tree was infected in any run, so the measures could only add costs.",
     "loss": "Every strategy loses money at these prices.",
-    "no_removal": "The most profitable strategy leaves diseased trees standing. The harm that they do to "
-    "neighbours is not counted, and the law may require their removal.",
+    "no_removal": _LEFT_STANDING,
+    "best_removal": _LEFT_STANDING + " The most profitable leader that removes them is {remover}.",
     "kept": "The options do not mention these measures of the scenario, so every combination keeps them: "
     "{kept}.",
     "clearing": "Clearing a block at a threshold is a setting here, and not law: Brazil's 28% rule was "
@@ -47,7 +55,16 @@ def prices_used(scenario: Scenario, strategies: tuple[Strategy, ...]) -> list[st
     return [key for key in PARAMETERS if key in used]
 
 
-def cautions(problem: Problem, ranking: pd.DataFrame, runs: pd.DataFrame) -> tuple[Note, ...]:
+def _catching_up(ranking: pd.DataFrame, years: pd.DataFrame) -> str:
+    """The label of the leader that earns the most in the last year, if that is well above the winner."""
+    yearly = years.groupby("strategy")["profit_so_far"].diff()
+    last = yearly.groupby(years["strategy"]).last()[ranking["strategy"]].to_numpy()
+    return ranking["label"].iloc[last.argmax()] if last.max() - last[0] > _CATCHING_UP * abs(last[0]) else ""
+
+
+def cautions(
+    problem: Problem, ranking: pd.DataFrame, years: pd.DataFrame, runs: pd.DataFrame
+) -> tuple[Note, ...]:
     scenario, strategies, forecast = problem.scenario, problem.strategies, problem.forecast
     prices = prices_used(scenario, strategies)
     defaults = [key for key in prices if scenario[key] == PARAMETERS[key].default]
@@ -56,7 +73,8 @@ def cautions(problem: Problem, ranking: pd.DataFrame, runs: pd.DataFrame) -> tup
     fitted_arrivals = forecast and "outside.infective_share" not in problem.options.settings
     mentioned = {key.partition(".")[0] for each in strategies if each.choices for key in each.settings}
     kept = [measure for measure in MEASURES if measure in measures - mentioned]
-    best, has_disease = strategies[ranking["strategy"].iloc[0] - 1], runs["final_incidence"].any()
+    removes = [bool({"roguing", "clearing"} & set(strategies[n - 1].measures)) for n in ranking["strategy"]]
+    has_disease = runs["final_incidence"].any()
     applies = {
         "example": problem.is_example,
         "prices": defaults == prices,
@@ -64,13 +82,20 @@ def cautions(problem: Problem, ranking: pd.DataFrame, runs: pd.DataFrame) -> tup
         "closed": closed and not fitted_arrivals,
         "nearly_closed": closed and fitted_arrivals,
         "short": problem.years < DEFAULT_YEARS,
+        "catching_up": (rival := _catching_up(ranking, years)),
         "no_disease": not has_disease,
         "loss": ranking["discounted_profit"].max() < 0,
-        "no_removal": has_disease and not {"roguing", "clearing"} & set(best.measures),
+        "no_removal": has_disease and not any(removes),
+        "best_removal": has_disease and not removes[0] and any(removes),
         "kept": kept,
         "clearing": "clearing" in measures,
         "murraya": any(each.settings.get("murraya.share", scenario.murraya.share) for each in strategies),
     }
-    values = {"keys": ", ".join(defaults), "kept": ", ".join(kept)}
+    values = {
+        "keys": ", ".join(defaults),
+        "kept": ", ".join(kept),
+        "rival": rival,
+        "remover": ranking["label"].iloc[removes.index(any(removes))],
+    }
     notes = [Note(key, template, values) for key, template in TEMPLATES.items() if applies[key]]
     return (*notes, *(note for note in (forecast.notes if forecast else ()) if note.key in _FORECAST_DOUBTS))

@@ -125,14 +125,15 @@ def _rank(problem: Problem, trials: Trials, progress: Progress | None) -> Plan:
     # The leaders were picked partly for their luck, so none of the search's runs counts towards their score.
     scores = trials.score(FINAL, leaders, replicates, part(_SEARCH_DONE, _STEPS - _SEARCH_DONE))
     runs, ranking = tables.runs_table(problem, trials.records), tables.ranking_table(problem, leaders, scores)
+    years = tables.years_table(problem, trials.records, leaders)
     return Plan(
         scenario=problem.scenario,
         strategies=dict(enumerate(strategies, 1)),
         from_forecast=problem.forecast is not None,
         ranking=ranking,
         comparisons=tables.comparisons_table(leaders, scores),
-        years=tables.years_table(problem, trials.records, leaders),
+        years=years,
         search=tables.search_table(problem, runs, leaders),
         runs=runs,
-        notes=cautions(problem, ranking, runs),
+        notes=cautions(problem, ranking, years, runs),
     )
