@@ -38,14 +38,19 @@ module.exports = {
 .hlb-header h1 { display: flex; align-items: center; gap: 10px; width: calc(var(--side) - 10px); flex: none; font-size: 18px; font-weight: 500; }
 .hlb-header h1 img { width: 26px; }
 .hlb-header nav { display: flex; flex: 1; overflow-x: auto; }
-.hlb-header nav button { height: 48px; padding: 0 14px; color: #c6dacd; font-size: 14.5px; white-space: nowrap; outline-offset: -3px; }
+.hlb-header nav button { height: 48px; padding: 0 12px; color: #c6dacd; font-size: 14.5px; white-space: nowrap; outline-offset: -3px; }
 .hlb-header nav button:hover { color: #fff; }
 .hlb-header nav [aria-selected="true"] { color: #fff; box-shadow: inset 0 -3px #f5a623; }
 .hlb-header > div { flex: none; }
 .hlb-header .hlb-toggle { display: inline-flex; align-items: center; gap: 6px; height: 30px; padding: 0 10px; border-radius: 6px; color: #c6dacd; white-space: nowrap; }
 .hlb-header .hlb-toggle .v-icon { color: inherit; }
 .hlb-header .hlb-toggle[aria-pressed="true"] { background: #ffffff2b; color: #fff; }
-@media (max-width: 1300px) { .hlb-header .hlb-toggle span { display: none; } }
-@media (max-width: 1100px) { .hlb-header h1 { width: auto; } }
-@media (max-width: 700px) { .hlb-header h1 span { display: none; } }
+@media (max-width: 1480px) { .hlb-header .hlb-toggle span { display: none; } }
+@media (max-width: 1300px) { .hlb-header h1 { width: auto; } }
+@media (max-width: 1160px) {
+  .hlb-header { flex-wrap: wrap; row-gap: 0; }
+  .hlb-header h1 { flex: 1; height: 42px; }
+  .hlb-header nav { order: 1; flex: 0 0 calc(100% + 20px); flex-wrap: wrap; margin: 0 -10px; }
+  .hlb-header nav button { height: 38px; padding: 0 10px; }
+}
 </style>

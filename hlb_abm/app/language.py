@@ -17,6 +17,12 @@ def read_catalog(pattern: str = "*.toml") -> dict[str, str]:
     return {english: translated for text in texts for english, translated in tomllib.loads(text).items()}
 
 
+def _group(placeholder: re.Match[str]) -> str:
+    """A count is digits alone, or "{count} trees" would match every sentence that ends with trees."""
+    name = placeholder[1]
+    return rf"(?P<{name}>[\d,.]+?)" if name == "count" else f"(?P<{name}>.+?)"
+
+
 @dataclass(frozen=True, eq=False)
 class Language:
     labels: dict[str, str]
@@ -30,7 +36,7 @@ class Language:
     def _patterns(self) -> list[tuple[re.Pattern[str], str]]:
         """The longest first, since it is the most particular."""
         return [
-            (re.compile(re.sub(r"\\{(\w+)\\}", r"(?P<\1>.+?)", re.escape(english)), re.S), translated)
+            (re.compile(re.sub(r"\\{(\w+)\\}", _group, re.escape(english)), re.S), translated)
             for english, translated in sorted(self.messages.items(), key=lambda item: -len(item[0]))
         ]
 
@@ -42,13 +48,20 @@ class Language:
         # What comes before a colon is usually a file or a key, which no placeholder should swallow.
         place, colon, rest = text.partition(": ")
         if colon and (translated := self.message(rest)) != rest:
-            return re.sub(r", line (?=\d)", f", {self.translate('line')} ", place) + colon + translated
+            place = re.sub(r", line (?=\d)", f", {self.translate('line')} ", self.message(place))
+            return place + colon + translated
         for pattern, translated in self._patterns:
             if found := pattern.fullmatch(body):
                 parts = found.groupdict()
                 parts |= {name: self.message(parts[name]) for name in _NESTED if name in parts}
+                if "count" in parts:
+                    parts["count"] = parts["count"].replace(",", ".")
                 return translated.format(**parts) + stop
         return text
+
+    def decimals(self, text: str) -> str:
+        """A text whose numbers were written with a point. A date or a version, with two, is left alone."""
+        return re.sub(r"(?<![\w.])(\d+)\.(?=\d+(?!\.?\d))", r"\1,", text) if self.decimal_comma else text
 
     def number(self, value: float, style: str | None = None) -> str:
         """`style` is a format such as `.1%`. By default, four figures, and whole numbers in full."""

@@ -9,9 +9,12 @@ import solara
 from hlb_abm.app import state
 from hlb_abm.app.scenario_form import ScenarioForm
 from hlb_abm.app.state import translate
+from hlb_abm.app.tabs.comparison import ComparisonTab
 from hlb_abm.app.tabs.equations import EquationsTab
 from hlb_abm.app.tabs.map import MapTab
 from hlb_abm.app.tabs.orchard import OrchardTab
+from hlb_abm.app.tabs.plan import PlanTab
+from hlb_abm.app.tabs.survey import SurveyTab
 from hlb_abm.app.tabs.weather import WeatherTab
 
 
@@ -26,6 +29,9 @@ TABS = {
     "orchard": Tab("Orchard", OrchardTab),
     "map": Tab("Map", MapTab),
     "weather": Tab("Weather", WeatherTab),
+    "survey": Tab("Survey and forecast", SurveyTab, shows_scenario=False),
+    "plan": Tab("Plan", PlanTab, shows_scenario=False),
+    "comparison": Tab("Agents vs equations", ComparisonTab),
     "equations": Tab("Equation models", EquationsTab, shows_scenario=False),
 }
 

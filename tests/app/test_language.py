@@ -6,16 +6,28 @@ from pathlib import Path
 import pytest
 
 import hlb_abm
+from hlb_abm.app import state
 from hlb_abm.app.draft import Draft
 from hlb_abm.app.language import CATALOG_FOLDER, LANGUAGES
 from hlb_abm.app.page import TABS
 from hlb_abm.app.scenario_form import section_description
+from hlb_abm.app.survey.description import COUNT_FORMATS, FIT_FORMATS
+from hlb_abm.app.tabs.comparison import FIT_STATUSES, parameters_table
 from hlb_abm.app.widgets.display import heading
+from hlb_abm.app.widgets.report import with_decimal_marks
 from hlb_abm.files.orchard_map import PLANT_NAMES
-from hlb_abm.report import curves, equations, orchard, summary
+from hlb_abm.files.survey import STATUS_NAMES, read_survey
+from hlb_abm.report import curves, equations, html, orchard, summary
 from hlb_abm.scenario import PARAMETERS, SECTIONS, builtin_scenarios, load_scenario
 from hlb_abm.simulation import simulate
+from hlb_abm.studies import pattern_fits
+from hlb_abm.studies.compare import compare
+from hlb_abm.studies.compare.translation import left_out
 from hlb_abm.studies.equations import equation_keys, solve_equations
+from hlb_abm.studies.forecast import cautions as forecast_cautions
+from hlb_abm.studies.plan import cautions as plan_cautions
+from hlb_abm.studies.plan import default_options
+from hlb_abm.studies.plan.strategies import CURRENT, NOTHING
 from ode_models import MODELS
 
 PORTUGUESE = LANGUAGES["pt-BR"]
@@ -25,7 +37,15 @@ TRANSLATED_SCENARIOS = (
     "default single group field clearing edge-arrivals everything farm insecticide ipm murraya-border "
     "push-pull replanting seasons tamarixia"
 )
-REPORT_MODULES = ("animation", "curves", "equations", "orchard", "summary", "weather")
+REPORT_MODULES = (
+    "animation", "comparison", "curves", "equations", "forecast", "forecast_page", "orchard", "plan",
+    "plan_page", "summary", "survey", "survey_maps", "weather",
+)  # fmt: skip
+# These choose a sentence and then translate it, so every text in them that reads as words is a label.
+WORDY_MODULES = (
+    "report/comparison", "report/forecast", "report/forecast_page", "report/plan", "report/plan_page",
+    "studies/compare/notes",
+)  # fmt: skip
 
 
 def literals_given_to(function, paths):
@@ -34,6 +54,50 @@ def literals_given_to(function, paths):
             is_call = isinstance(node, ast.Call) and getattr(node.func, "id", "") == function
             if is_call and isinstance(node.args[0], ast.Constant):
                 yield node.args[0].value
+
+
+def wordy_texts(node):
+    """Leaves out docstrings, f-strings, and names such as those of columns and colour maps."""
+    if isinstance(node, ast.Constant) and isinstance(node.value, str):
+        if re.search(r"^[A-Z][a-z]+$|\S [a-z]{2}", node.value):
+            yield node.value
+    elif not isinstance(node, ast.JoinedStr) and not (
+        isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant)
+    ):
+        for child in ast.iter_child_nodes(node):
+            yield from wordy_texts(child)
+
+
+def labels_of_studies():
+    never_shown = {
+        "died out",
+        "no disease",
+        "outside upper center",
+        "outside upper left",
+        "outside upper right",
+    }
+    for name in WORDY_MODULES:
+        yield from (
+            set(wordy_texts(ast.parse((PACKAGE / f"{name}.py").read_text(encoding="utf-8")))) - never_shown
+        )
+    yield from (*forecast_cautions.TEMPLATES.values(), *plan_cautions.TEMPLATES.values())
+    for group, alternatives in default_options().items():
+        yield from (group, *alternatives)
+    yield from (CURRENT, NOTHING, "insecticide", "repellent", "wasps", "replanting", "illustrative", "yours")
+    yield from map(heading, (*STATUS_NAMES, *pattern_fits.MODELS, *COUNT_FORMATS, *FIT_FORMATS))
+    yield from (*left_out(load_scenario("everything")), *FIT_STATUSES)
+    small = {"days": 60, "orchard.rows": 3, "orchard.columns": 3, "start.infected_trees": 1}
+    comparison = compare(
+        "default",
+        small | {"start.adults_per_host": 4, "tamarixia.start_per_host": 0.5},
+        replicates=2,
+        workers=1,
+    )
+    yield from map(heading, comparison.scores())
+    for model in ("fitted", "ipm"):
+        table = parameters_table(comparison.fit, model)
+        assert len(table)
+        yield from (*map(heading, table), *table["parameter"], *table["unit"])
 
 
 def labels_in_the_source():
@@ -103,7 +167,8 @@ def labels_of_equations():
 
 
 @pytest.mark.parametrize(
-    "labels", [labels_in_the_source, labels_of_scenarios, labels_of_results, labels_of_equations]
+    "labels",
+    [labels_in_the_source, labels_of_scenarios, labels_of_results, labels_of_equations, labels_of_studies],
 )
 def test_no_label_lacks_a_translation(labels):
     wanted = set(labels()) - {""}
@@ -152,3 +217,27 @@ def test_bad_values_are_explained_in_portuguese(key, text, expected):
 def test_numbers_are_written_as_each_language_writes_them():
     assert [language.number(1234567.0) for language in LANGUAGES.values()] == ["1,234,567", "1.234.567"]
     assert PORTUGUESE.number(0.125, ".1%") == "12,5%"
+
+
+def test_a_report_takes_decimal_commas_in_its_prose_alone(monkeypatch):
+    monkeypatch.setattr(state, "decimals", PORTUGUESE.decimals)
+    blocks = [html.Bullets(["0.5 to 12.25.", "on 03.04.2024", "foliar.threshold_adults = 0.2"])]
+    english = html.page("Title", blocks, "block 1.5.csv")
+    assert with_decimal_marks(english) == english.replace("0.5 to 12.25.", "0,5 to 12,25.")
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "linha;coluna;2021;2022;2023;obs\n0;0;1;0;0;a\n0;1;0;;0;b\n1;0;erradicada;0;1;c",
+        "row,column,date,status\n1,1,2024-03,healthy\n1,1,2024-03,healthy\n1,2,2024-03,doente",
+        "2024-03-15\n0 0 1\n0 1 0\n0 0 0",
+    ],
+)
+def test_how_a_survey_was_read_is_told_in_portuguese(content, tmp_path):
+    (tmp_path / "survey.csv").write_text(content)
+    notes = read_survey(tmp_path / "survey.csv").notes
+    assert len(notes) > 1
+    english = re.compile(r"\b(the|and|row|trees?|healthy|symptomatic|removed|on|Read)\b")
+    told = [re.sub(r'"[^"]*"', "", PORTUGUESE.message(note)) for note in notes]
+    assert [note for note in told if english.search(note)] == []

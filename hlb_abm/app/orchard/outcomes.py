@@ -1,11 +1,8 @@
 """Under the player: the summary, the accounts and the downloads."""
 
-import re
-
 import solara
 
 from hlb_abm.app import state
-from hlb_abm.app.language import LANGUAGES
 from hlb_abm.app.state import translate
 from hlb_abm.app.widgets.display import Card, Row, Table, Text
 from hlb_abm.app.widgets.files import Download, zipped_folder
@@ -29,11 +26,9 @@ def Summary(result: Result) -> None:
             if not label or value.endswith("."):
                 Text(line, "hlb-verdict")
                 continue
-            if LANGUAGES[state.language.value].decimal_comma:
-                value = re.sub(r"(?<=\d)\.(?=\d)", ",", value)
             with solara.Div(classes=["hlb-figure-line"]):
                 Text(label)
-                Text(value, tag="b")
+                Text(state.decimals(value), tag="b")
 
 
 @solara.component

@@ -90,9 +90,9 @@ class Recorder:
     def _sample(self, run: Run) -> None:
         sample, days_past = divmod(run.day, self._interval_days)
         if not days_past:
-            for index, counts in enumerate((run.adults(), run._manager.orchard.wasps)):
+            for index, counts in enumerate((run.adults(), run.wasps())):
                 if most := min(int(counts.max()), _MOST_COUNTED):
-                    self._counts[sample, index] = np.minimum(counts, most).reshape(self._counts.shape[2:])
+                    self._counts[sample, index] = np.minimum(counts, most)
                     self._peaks[index] = max(self._peaks[index], most)
 
     def _publish(self, run: Run, on_publish: Callable[[], None]) -> None:

@@ -11,7 +11,7 @@ from hlb_abm.app.draft import field_text, typed_number
 from hlb_abm.app.state import translate, translate_message
 from hlb_abm.app.widgets.display import Button, Card, Message, Row, Table, Text
 from hlb_abm.app.widgets.figures import Figures
-from hlb_abm.app.widgets.files import Download, zipped
+from hlb_abm.app.widgets.files import Download, csv_files, zipped
 from hlb_abm.app.widgets.form import Field, Form, Group
 from hlb_abm.app.widgets.work import WorkStatus, use_work
 from hlb_abm.files.folder import csv_text
@@ -86,10 +86,6 @@ def read_settings(name: str, typed: Mapping[str, str]) -> tuple[dict[str, Any], 
     return settings, float(until), errors
 
 
-def _zipped_tables(result: EquationResult) -> bytes:
-    return zipped({f"{name}.csv": csv_text(table) for name, table in result.tables().items()})
-
-
 @solara.component
 def _Results(solved: _Solved) -> None:
     result = solved.result
@@ -100,7 +96,11 @@ def _Results(solved: _Solved) -> None:
                 Download(
                     translate("Trajectory (CSV)"), "trajectory.csv", lambda _: csv_text(result.trajectory)
                 )
-                Download(translate("All tables (ZIP)"), "equations.zip", lambda _: _zipped_tables(result))
+                Download(
+                    translate("All tables (ZIP)"),
+                    "equations.zip",
+                    lambda _: zipped(csv_files(result.tables())),
+                )
         with Card(translate("Thresholds")):
             Table(result.thresholds, words=("name", "meaning"))
             for note in result.model.notes():

@@ -40,7 +40,7 @@ def _Compare(
     replicates: Bands | None,
     on_replicate: Callable[[], None] | None,
 ) -> None:
-    with Card(translate("Compare")):
+    with Card(translate("Compare runs")):
         with Row():
             Button(translate("Keep this run"), lambda: kept.set(shown), "mdi-pin", disabled=not shown)
             Button(translate("Run replicates"), on_replicate, "mdi-dice-multiple", disabled=not on_replicate)

@@ -1,7 +1,7 @@
 """Text, buttons, cards and tables. Whatever they are given is shown as text, never read as HTML."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from html import escape
 from numbers import Real
 from typing import Any
@@ -14,7 +14,16 @@ from hlb_abm.app.state import number, translate, translate_message
 from hlb_abm.scenario import PARAMETERS, SECTIONS
 
 _MOST_ROWS = 200
-_HEADINGS = {"yield_kg": "Yield (kg)", "routh_hurwitz": "Routh–Hurwitz"}
+_HEADINGS = {
+    "yield_kg": "Yield (kg)",
+    "routh_hurwitz": "Routh–Hurwitz",
+    "rmse": "RMS error",
+    "r_squared": "R²",
+    "rms_error": "RMS error",
+    "audpc": "AUDPC (days)",
+    "visible_rms_error": "Visible: RMS error",
+    "visible_audpc": "Visible: AUDPC",
+}
 
 
 def Text(text: str, style: str = "", tag: str = "div") -> Any:
@@ -41,6 +50,11 @@ def Row() -> Any:
 @solara.component
 def Card(title: str, children: list[Any] = []) -> None:  # noqa: B006  (Solara fills it in a `with` block)
     solara.Div(classes=["hlb-card"], children=[Text(title, tag="h2"), *children])
+
+
+def Notes(messages: Iterable[str]) -> Any:
+    """A list. Give the messages in English, or already translated."""
+    return solara.v.Html(tag="ul", children=[Text(explained(message), tag="li") for message in messages])
 
 
 def key_title(key: str) -> str:

@@ -4,6 +4,7 @@ import base64
 import io
 from collections.abc import Callable, Mapping, Sequence
 from html import escape
+from itertools import starmap
 
 import numpy as np
 import solara
@@ -12,7 +13,7 @@ from PIL import Image
 
 from hlb_abm.app import state
 from hlb_abm.app.state import translate
-from hlb_abm.app.widgets.work import WorkStatus, use_work
+from hlb_abm.app.widgets.work import Work, WorkStatus, use_work
 from hlb_abm.report.style import png_bytes
 
 
@@ -29,26 +30,29 @@ def picture(codes: np.ndarray, colours: Sequence[str]) -> str:
     return _png_address(buffer.getvalue())
 
 
-@solara.component
-def Figures(draw: Callable[[], Mapping[str, Figure]], subject: object) -> None:
-    """Draws in the background, again when `subject`, the language or the palette changes."""
-    work = use_work()
-    images: solara.Reactive[dict[str, str]] = solara.use_reactive({})
-
-    def job(_: object) -> dict[str, str]:
-        return {name: _png_address(png_bytes(figure)) for name, figure in draw().items()}
-
+def use_drawing(draw_html: Callable[[], str], subject: object) -> tuple[str, Work]:
+    """A hook that draws in the background, again when `subject`, the language or the palette changes."""
+    work, html = use_work(), solara.use_reactive("")
     # Tables do not compare, so identity decides; holding the subject keeps its identity from being reused.
     token = solara.use_memo(lambda: [subject], [id(subject)])
     solara.use_effect(
-        lambda: work.start(translate("Drawing…"), job, images.set),
+        lambda: work.start(translate("Drawing…"), lambda _: draw_html(), html.set),
         [id(token[0]), state.language.value, state.palette.value],
     )
-    html = "".join(
+    return html.value, work
+
+
+def _figure_html(name: str, figure: Figure) -> str:
+    address = _png_address(png_bytes(figure))
+    return (
         f'<figure><img src="{address}" alt="{escape(name)}"><a class="hlb-button" href="{address}" '
         f'download="{escape(name)}.png">PNG</a></figure>'
-        for name, address in images.value.items()
     )
+
+
+@solara.component
+def Figures(draw: Callable[[], Mapping[str, Figure]], subject: object) -> None:
+    html, work = use_drawing(lambda: "".join(starmap(_figure_html, draw().items())), subject)
     with solara.Div():
         solara.HTML(unsafe_innerHTML=html, classes=["hlb-figures"])
         WorkStatus(work)

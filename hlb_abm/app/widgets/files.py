@@ -10,13 +10,17 @@ from io import BytesIO
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
 import solara
+from matplotlib.figure import Figure
 
 from hlb_abm.app.state import translate
 from hlb_abm.app.widgets.display import Button
 from hlb_abm.app.widgets.work import Progress, Work, WorkStatus, use_work
 from hlb_abm.errors import InputError
+from hlb_abm.files.folder import csv_text
 from hlb_abm.files.text import MAX_FILE_BYTES
+from hlb_abm.report.style import png_bytes
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,8 +87,17 @@ def zipped(files: Mapping[str, bytes | str]) -> bytes:
     return buffer.getvalue()
 
 
-def zipped_folder(write: Callable[[Path], object]) -> bytes:
+def csv_files(tables: Mapping[str, pd.DataFrame]) -> dict[str, bytes | str]:
+    return {f"{name}.csv": csv_text(table) for name, table in tables.items()}
+
+
+def png_files(figures: Mapping[str, Figure]) -> dict[str, bytes | str]:
+    return {f"{name}.png": png_bytes(figure) for name, figure in figures.items()}
+
+
+def zipped_folder(write: Callable[[Path], object], more: Mapping[str, bytes | str] | None = None) -> bytes:
     """What `write(folder)` puts in an empty folder, as a command would in its --out."""
     with tempfile.TemporaryDirectory() as folder:
         write(Path(folder))
-        return zipped({path.name: path.read_bytes() for path in sorted(Path(folder).iterdir())})
+        written = {path.name: path.read_bytes() for path in sorted(Path(folder).iterdir())}
+        return zipped({**written, **(more or {})})

@@ -1,0 +1,133 @@
+"""The Agents vs equations tab: the scenario's replicates beside the equation models."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+import solara
+from pydantic import BaseModel
+
+from hlb_abm.app import state
+from hlb_abm.app.scenario_form import DraftError
+from hlb_abm.app.state import number, translate
+from hlb_abm.app.widgets.display import Button, Card, Message, Notes, Row, Table, Text, heading
+from hlb_abm.app.widgets.figures import Figures
+from hlb_abm.app.widgets.files import Download, csv_files, png_files, zipped
+from hlb_abm.app.widgets.work import WorkStatus, use_work
+from hlb_abm.files.folder import csv_text
+from hlb_abm.report.comparison import MODEL_LABELS, comparison_figures
+from hlb_abm.scenario import Scenario, scenario_toml
+from hlb_abm.studies.compare import Comparison, compare, default_replicates
+from ode_models import DimensionalIpm, HlbCompartments
+
+_SCORE_FORMATS = {"audpc": ".1f", "visible_audpc": ".1f"} | dict.fromkeys(
+    ("rms_error", "largest_error", "visible_rms_error"), ".3f"
+)
+_FITTED_MODELS: dict[str, type[BaseModel]] = {"fitted": HlbCompartments, "ipm": DimensionalIpm}
+FIT_STATUSES = ("fitted", "undetermined", "at limit")
+
+
+@dataclass(frozen=True, eq=False)
+class _Compared:
+    asked: Scenario
+    result: Comparison
+
+
+def _rounded(value: float) -> float:
+    return float(f"{value:.3g}")
+
+
+def _interval(low: float, high: float) -> str:
+    if pd.isna(low):
+        return "–"
+    return translate("{low} to {high}").format(low=number(_rounded(low)), high=number(_rounded(high)))
+
+
+def parameters_table(fit: pd.DataFrame, model: str) -> pd.DataFrame:
+    """The parameters that were fitted, with the published values where the model has them."""
+    rows = fit[(fit["model"] == model) & fit["status"].isin(FIT_STATUSES)]
+    declared = _FITTED_MODELS[model].model_fields
+    titles = [declared[name].title if name in declared else heading(name) for name in rows["name"]]
+    table = pd.DataFrame({"parameter": titles, "key": rows["name"], "unit": rows["unit"]})
+    if model == "fitted":
+        published = fit[fit["status"] == "published"].set_index("name")["value"]
+        table["published"] = rows["name"].map(published).map(_rounded)
+    intervals = list(map(_interval, rows["lower"], rows["upper"]))
+    return table.assign(estimate=rows["value"].map(_rounded), interval=intervals, status=rows["status"])
+
+
+def _all_files(result: Comparison) -> bytes:
+    texts = {
+        "scenario.toml": scenario_toml(result.scenario),
+        "notes.txt": "\n".join(result.notes(translate)) + "\n",
+    }
+    return zipped(csv_files(result.tables()) | png_files(comparison_figures(result, translate)) | texts)
+
+
+@solara.component
+def _Results(result: Comparison) -> None:
+    with solara.Div(classes=["hlb-stack"]):
+        with solara.Div(classes=["hlb-card", "hlb-wide"]):
+            Figures(lambda: comparison_figures(result, translate), result)
+            with Row():
+                Download(translate("Curves (CSV)"), "curves.csv", lambda _: csv_text(result.curves))
+                Download(translate("Fit (CSV)"), "fit.csv", lambda _: csv_text(result.fit))
+                Download(translate("Tables and figures (ZIP)"), "compare.zip", lambda _: _all_files(result))
+        with Card(translate("How close each model comes")):
+            scores = result.scores()
+            Table(scores.assign(model=scores["model"].map(MODEL_LABELS)), _SCORE_FORMATS, words=("model",))
+            Text(
+                translate(
+                    "Errors are in incidence, against the agents' mean. AUDPC is the area under the curve."
+                ),
+                "hlb-note",
+            )
+        for model in _FITTED_MODELS:
+            if len(table := parameters_table(result.fit, model)):
+                with Card(translate(MODEL_LABELS[model])):
+                    Table(table, words=("parameter", "unit", "status"))
+                    Text(
+                        translate(
+                            "Intervals are 95%, from resampling the runs. For an undetermined parameter, "
+                            "they span the values that fit about as well."
+                        ),
+                        "hlb-note",
+                    )
+        with Card(translate("What differs")):
+            Notes(result.notes(translate))
+
+
+@solara.component
+def ComparisonTab() -> None:
+    work, scenario = use_work(), state.draft.value.scenario
+    compared: solara.Reactive[_Compared | None] = solara.use_reactive(None)
+
+    def start() -> None:
+        if asked := state.draft.value.scenario:
+            work.start(
+                translate("Comparing…"),
+                lambda progress: _Compared(asked, compare(asked, progress=progress)),
+                compared.set,
+                needs_engine=True,
+            )
+
+    with solara.Div(classes=["hlb-stack"]):
+        with Card(translate("The agent model beside the equation models")):
+            Text(
+                translate(
+                    "Runs the scenario many times, and draws its epidemic beside the compartment model, as "
+                    "published and as fitted, and beside a mean-field model with the scenario's own rates."
+                ),
+                "hlb-note",
+            )
+            with Row():
+                Button(translate("Compare with the equations"), start, "mdi-chart-multiline", primary=True)
+                if scenario:
+                    runs = translate("Runs: {runs}. For another number, set Replicates above 1.")
+                    Text(runs.format(runs=default_replicates(scenario)), "hlb-note")
+        if shown := compared.value:
+            _Results(shown.result)
+        with solara.Div(classes=["hlb-notices"]):
+            WorkStatus(work)
+            DraftError()
+            if shown and scenario and shown.asked != scenario and not work.running:
+                Message("The inputs have changed. Press Compare with the equations to use them.", "info")
