@@ -92,7 +92,7 @@ def validation_figure(table, orchards):
         errors = (some["hidden_median"] - some["hidden_low"], some["hidden_high"] - some["hidden_median"])
         right.errorbar(some["hidden"], some["hidden_median"], errors, fmt=".", elinewidth=0.6, label=label)
     right.set(xlabel="True hidden total", ylabel="Forecast hidden total", title="Orchards")
-    right.legend(frameon=False, loc="upper left")
+    right.legend(frameon=False, loc="lower right")
     return figure
 
 

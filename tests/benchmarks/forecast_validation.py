@@ -106,7 +106,7 @@ def score_orchard(task):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--orchards", type=int, default=100)
+    parser.add_argument("--orchards", type=int, default=60)
     parser.add_argument("--first-seed", type=int, default=2000)
     parser.add_argument("--workers", type=int)
     parser.add_argument("--keep", type=Path, help="a folder of each orchard's scores, to resume from")

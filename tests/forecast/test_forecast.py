@@ -99,9 +99,9 @@ def test_the_scenarios_management_acts_on_the_next_years(quick, drawn):
 
 def test_at_the_papers_densities_it_says_that_symptoms_come_too_late(quick, drawn):
     result = quick(drawn(FOCUS[1]), "default")
-    assert {"outruns_symptoms", "nearly_all", "one_date"} <= keys(result)
+    assert {"outruns_symptoms", "nearly_all"} <= keys(result)
     assert result.trees["probability_infected"].min() > 0.9
-    assert "outruns_symptoms" not in keys(quick(drawn(FOCUS[1])))
+    assert keys(quick(drawn(FOCUS[1]))) & {"outruns_symptoms", "one_date"} == {"one_date"}
 
 
 def test_with_no_symptoms_it_supposes_that_the_disease_has_arrived_and_says_so(quick, drawn):

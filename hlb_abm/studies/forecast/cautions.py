@@ -53,7 +53,7 @@ def cautions(
         "no_symptoms": (survey.status <= HEALTHY).all(),
         "none_healthy": not healthy,
         "nearly_all": healthy and count["hidden"] >= _NEARLY_ALL * healthy,
-        "one_date": len(survey.dates) == 1 and found and healthy,
+        "one_date": len(survey.dates) == 1 and found and healthy and low <= 1 <= high,
         "faster": low > 1,
         "slower": high < 1,
         "poor_scenario": low > _FAR_FROM_SCENARIO or high < 1 / _FAR_FROM_SCENARIO,
