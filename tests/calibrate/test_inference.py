@@ -28,7 +28,7 @@ class NoisyReading(Target):
 
 
 def test_the_posterior_is_the_exact_one_where_that_is_known(small):
-    # Prior N(20, 2²) and a reading of 24 give N(22, 2). Without importance weights the mean is above 22.5.
+    # Prior N(20, 2²) and a reading of 24 give N(22, 2).
     problem = Problem(small, NoisyReading(), (Prior("flight.scale_m", "normal", 20, 2),), {FIRST_DAY: 1}, ())
     calibration = Job(problem, 4000, 300).run(Runner(1), None, None)
     estimate = calibration.estimates.iloc[0]
