@@ -89,7 +89,7 @@ def test_a_plan_ranks_the_ticked_options_at_the_typed_prices_and_can_be_cancelle
     for tick in app.page.locator(".hlb-ticks .hlb-field").all():
         tick.locator("input").set_checked(tick.get_attribute("data-key") in kept)
     app.see("Options (combinations: 2)")
-    app.button("Prices").click()
+    app.button("Economics and prices").click()
     app.fill({"years": 1, "replicates": 4, "economics.price_per_kg": 0})
     app.button("Rank the strategies").click()
     wait_for(app, "the most profitable over 1 year is A")

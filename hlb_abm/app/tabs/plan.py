@@ -70,7 +70,10 @@ def _groups() -> list[Group]:
         scenario_field("outside.arrivals_per_day", translate("Psyllids from outside")),
     ]
     prices = translate("The defaults are illustrative, and the ranking depends on them. Use any currency.")
-    return [Group("", fields), Group(translate("Prices"), [*map(scenario_field, _PRICE_KEYS)], prices)]
+    return [
+        Group("", fields),
+        Group(translate("Economics and prices"), [*map(scenario_field, _PRICE_KEYS)], prices),
+    ]
 
 
 def _ticked(options: Options, unticked: Unticked) -> Options:

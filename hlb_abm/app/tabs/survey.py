@@ -81,7 +81,7 @@ def _Introduction() -> None:
 
 @solara.component
 def _Views(view: solara.Reactive[str], hidden: bool) -> None:
-    with solara.Div(classes=["hlb-hidden" if hidden else "hlb-views"]):
+    with solara.Div(classes=["hlb-hidden" if hidden else "hlb-switch"]):
         for name, label in (("survey", translate("Survey")), ("forecast", translate("Forecast"))):
             classes = ["hlb-button"] + ["hlb-chosen"] * (name == view.value)
             solara.Button(label, partial(view.set, name), classes=classes)
