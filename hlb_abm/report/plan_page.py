@@ -97,7 +97,7 @@ def headline(plan: Plan, translate: Translate = str) -> list[str]:
         if tied["insecticide_treatments"].nunique() > 1:
             sentences.append("The least insecticide among them is used by {cleanest}.")
     else:
-        sentences.append("It is clearly ahead of every other leader.")
+        sentences.append("No other leader is tied with it. The next, B, earns {lead} less.")
     facts = {
         "count": len(plan.strategies),
         "horizon": _horizon(plan, translate),
@@ -105,6 +105,7 @@ def headline(plan: Plan, translate: Translate = str) -> list[str]:
         "gain": amount(gain["difference"]),
         "low": amount(gain["low"]),
         "high": amount(gain["high"]),
+        "lead": amount(-plan.against(best)["difference"].iloc[1]),
         "tied": ", ".join(tied.index[1:]),
         "healthiest": tied["healthy_tree_years"].idxmax(),
         "cleanest": tied["insecticide_treatments"].idxmin(),

@@ -29,7 +29,7 @@ TEMPLATES = {
     "add clean ones.",
     "short": "Trees that still stand at the end are given no value, so a horizon as short as this one "
     "undervalues removal, replanting and all that protects trees. Plan for at least 10 years.",
-    "catching_up": "In the last year {rival} earns more than A, and trees that still stand are given no "
+    "catching_up": "Strategy {rival} earns more than A in the last year, and standing trees are given no "
     "value. A longer horizon may change the ranking: try one.",
     "no_disease": "No tree was infected in any run, so the measures could only add costs.",
     "loss": "Every strategy loses money at these prices.",
