@@ -26,6 +26,22 @@ _MODULE_OF = {
     "load_result": "results.storage",
     "save_checkpoint": "checkpoint",
     "load_checkpoint": "checkpoint",
+    "run_sweep": "studies.sweep",
+    "load_sweep_result": "studies.sweep",
+    "compare": "studies.compare",
+    "calibrate": "studies.calibrate",
+    "load_calibration": "studies.calibrate",
+    "forecast": "studies.forecast",
+    "save_forecast": "studies.forecast",
+    "load_forecast": "studies.forecast",
+    "plan": "studies.plan",
+    "default_options": "studies.plan",
+    "solve_equations": "studies.equations",
+    "reproduce": "studies.reproduce",
+    "read_file": "files.detect",
+    "describe_survey": "studies.pattern_survey",
+    "figures": "report.any_result",
+    "report_html": "report.any_result",
 }
 __all__ = list(_MODULE_OF)
 

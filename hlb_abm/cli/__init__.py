@@ -1,6 +1,6 @@
 """The `hlb` command line."""
 
-import importlib.util
+import importlib
 import io
 import os
 import sys
@@ -28,8 +28,7 @@ def _build() -> typer.Typer:
     )
     program.callback()(lambda: None)
     for name in COMMANDS:
-        if importlib.util.find_spec(f"hlb_abm.cli.commands.{name}"):
-            program.command(name)(importlib.import_module(f"hlb_abm.cli.commands.{name}").command)
+        program.command(name)(importlib.import_module(f"hlb_abm.cli.commands.{name}").command)
     return program
 
 

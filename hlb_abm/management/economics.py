@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from hlb_abm.management.orchard import ACTIONS
-from hlb_abm.scenario.measures import Economics
+from hlb_abm.scenario.economics import Economics
 from hlb_abm.world.trees import DAYS_PER_YEAR
 
 _PERIODS_PER_YEAR = 12

@@ -1,4 +1,4 @@
-"""The keys that describe management and its prices."""
+"""The keys that describe management."""
 
 import math
 from typing import Any, Literal
@@ -76,10 +76,6 @@ def _half_life(default: float, basis: str) -> Any:
         basis,
         (0, 1000),
     )
-
-
-def _price(default: float, title: str, description: str, unit: str) -> Any:
-    return parameter(default, title, description, unit, "illustrative", (0, 10**9))
 
 
 class Roguing(Section):
@@ -298,57 +294,3 @@ class Ipm(Section):
     )
     area: str = _area()
     start_day: int = _start_day()
-
-
-class Economics(Section):
-    """Yield, costs and discounted profit. Default prices are illustrative: use your own, in any currency."""
-
-    title = "Economics"
-    enabled: bool = parameter(False, "Report economics", "Whether to report yield, costs and profit.")
-    mature_yield_kg: float = _price(
-        80.0, "Yield", "Fruit from a healthy mature tree.", "kg per tree per year"
-    )
-    first_harvest_years: float = parameter(
-        3.0, "Bearing age", "A tree bears nothing before this age.", "years", ASSUMED, (0, 100)
-    )
-    mature_years: float = parameter(
-        8.0, "Mature age", "Yield rises in a straight line up to this age.", "years", ASSUMED, (0, 100)
-    )
-    first_severity: float = probability(
-        0.02, "First severity", "Share of the canopy with symptoms when they first show."
-    )
-    severity_rate: float = parameter(
-        0.226,
-        "Severity rate",
-        "Monomolecular rate at which symptoms fill the canopy.",
-        "per year",
-        "derived from a rise from 11% to 64% in 4 years in lemon (doi:10.3389/fpls.2022.1005557)",
-        (0, 100),
-    )
-    yield_loss: float = parameter(
-        1.66,
-        "Yield loss",
-        "Yield is multiplied by exp(-this × severity).",
-        "",
-        "Bassanezi et al. 2011: the least that leaves 19% at full severity",
-        (0, 100),
-    )
-    price_per_kg: float = _price(
-        1.0, "Fruit price", "What fruit earns, after picking and transport.", "per kg"
-    )
-    upkeep_cost: float = _price(
-        20.0, "Upkeep", "Growing a standing citrus tree, without the measures below.", "per tree per year"
-    )
-    inspection_cost: float = _price(0.1, "Inspection", "Looking for symptoms.", "per tree")
-    scouting_cost: float = _price(
-        0.01, "Scouting", "Counting psyllids, spread over all the hosts of the area.", "per host"
-    )
-    removal_cost: float = _price(10.0, "Removal", "Removing a tree.", "per tree")
-    replanting_cost: float = _price(25.0, "Replanting", "A nursery tree, planted.", "per tree")
-    foliar_cost: float = _price(0.3, "Foliar spray", "One spray, also under the IPM rule.", "per host")
-    systemic_cost: float = _price(1.0, "Drench", "One systemic treatment.", "per host")
-    repellent_cost: float = _price(0.4, "Repellent", "One repellent treatment.", "per tree")
-    wasp_cost: float = _price(0.1, "Wasp", "One released wasp.", "per wasp")
-    discount_rate: float = probability(
-        0.06, "Discount rate", "How much less money is worth a year later.", "illustrative", "per year"
-    )

@@ -12,6 +12,7 @@ from hlb_abm.errors import InputError
 from hlb_abm.files.toml import flatten
 from hlb_abm.scenario import biology, landscape, measures
 from hlb_abm.scenario.calendar import check_calendar
+from hlb_abm.scenario.economics import Economics
 from hlb_abm.scenario.embedding import embed_files
 from hlb_abm.scenario.layout import check_layout
 from hlb_abm.scenario.parameter import Parameter, Section, parameter
@@ -49,7 +50,7 @@ class Scenario(Section):
     tamarixia: measures.Tamarixia = measures.Tamarixia()
     releases: measures.Releases = measures.Releases()
     ipm: measures.Ipm = measures.Ipm()
-    economics: measures.Economics = measures.Economics()
+    economics: Economics = Economics()
 
     def __getitem__(self, key: str) -> Any:
         """The value of a dotted key, such as `roguing.detection`."""

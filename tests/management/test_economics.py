@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from hlb_abm.management.economics import yield_kg_per_year
-from hlb_abm.scenario.measures import Economics
+from hlb_abm.scenario.economics import Economics
 from tests.model.orchards import arranged
 
 TEN_TREES = {"days": 730, "orchard.columns": 10, "host.age_years": 20, "economics.enabled": True}

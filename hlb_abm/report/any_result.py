@@ -1,0 +1,64 @@
+"""The figures or the report of whatever a function of the package returned."""
+
+from typing import Any
+
+from matplotlib.figure import Figure
+
+from hlb_abm.errors import InputError
+from hlb_abm.files.incidence import IncidenceSeries
+from hlb_abm.files.orchard_map import OrchardMap
+from hlb_abm.files.survey import Survey
+from hlb_abm.files.weather import Weather
+from hlb_abm.report.calibration import calibration_figures, incidence_figure
+from hlb_abm.report.comparison import comparison_figures
+from hlb_abm.report.curves import curves_figure
+from hlb_abm.report.equations import equation_figures
+from hlb_abm.report.forecast import forecast_figures
+from hlb_abm.report.forecast_page import forecast_html
+from hlb_abm.report.orchard import maps_figure
+from hlb_abm.report.plan import plan_figures
+from hlb_abm.report.plan_page import plan_html
+from hlb_abm.report.reproduction import reproduction_figures
+from hlb_abm.report.survey import survey_figures
+from hlb_abm.report.survey_maps import orchard_figure
+from hlb_abm.report.sweep import sweep_figures
+from hlb_abm.report.weather import weather_figure
+from hlb_abm.results.result import Result
+from hlb_abm.studies.calibrate import Calibration
+from hlb_abm.studies.compare import Comparison
+from hlb_abm.studies.equations import EquationResult
+from hlb_abm.studies.forecast import Forecast
+from hlb_abm.studies.plan import Plan
+from hlb_abm.studies.reproduce import Reproduction
+from hlb_abm.studies.sweep import SweepResult
+
+_FIGURES: dict[type, Any] = {
+    Result: lambda result: {"curves": curves_figure(result), "maps": maps_figure(result)},
+    SweepResult: sweep_figures,
+    EquationResult: equation_figures,
+    Reproduction: reproduction_figures,
+    Comparison: comparison_figures,
+    Calibration: calibration_figures,
+    Forecast: forecast_figures,
+    Plan: plan_figures,
+    Survey: survey_figures,
+    Weather: lambda weather: {"weather": weather_figure(weather)},
+    OrchardMap: lambda orchard_map: {"map": orchard_figure(orchard_map)},
+    IncidenceSeries: lambda series: {"incidence": incidence_figure(series)},
+}
+
+
+def figures(result: object) -> dict[str, Figure]:
+    """The Matplotlib figures that the matching command writes, by name."""
+    if type(result) not in _FIGURES:
+        raise InputError(
+            f"There are no figures of a {type(result).__name__}. Give the whole result of a study."
+        )
+    return dict(_FIGURES[type(result)](result))
+
+
+def report_html(result: Forecast | Plan) -> str:
+    """The self-contained page that `hlb forecast` or `hlb plan` writes."""
+    if not isinstance(result, Forecast | Plan):
+        raise InputError(f"There is no report of a {type(result).__name__}. Give a forecast or a plan.")
+    return forecast_html(result) if isinstance(result, Forecast) else plan_html(result)
