@@ -1,10 +1,18 @@
 """The arguments and flags that several commands share."""
 
+from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+
+class EngineName(StrEnum):
+    fast = "fast"
+    mesa = "mesa"
+
+
+Engine = Annotated[EngineName | None, typer.Option(help="The compiled engine, or Mesa agents (far slower).")]
 ScenarioArgument = Annotated[
     str, typer.Argument(metavar="[SCENARIO]", help="A built-in name (see `hlb scenarios`) or a TOML file.")
 ]

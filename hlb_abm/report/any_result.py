@@ -51,9 +51,7 @@ _FIGURES: dict[type, Any] = {
 def figures(result: object) -> dict[str, Figure]:
     """The Matplotlib figures that the matching command writes, by name."""
     if type(result) not in _FIGURES:
-        raise InputError(
-            f"There are no figures of a {type(result).__name__}. Give the whole result of a study."
-        )
+        raise InputError(f"There are no figures of a {type(result).__name__}. Give a whole result.")
     return dict(_FIGURES[type(result)](result))
 
 

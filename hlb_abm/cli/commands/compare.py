@@ -6,8 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from hlb_abm.cli.commands.simulate import Engine
-from hlb_abm.cli.options import Out, Overwrite, ScenarioArgument, Scheduler, Seed, Settings, Workers
+from hlb_abm.cli.options import Engine, Out, Overwrite, ScenarioArgument, Scheduler, Seed, Settings, Workers
 from hlb_abm.cli.terminal import print_table, progress_bar
 
 if TYPE_CHECKING:
@@ -22,9 +21,7 @@ def command(
         int | None,
         typer.Option(metavar="N", min=1, help="How many runs. By default 40, or fewer if they are costly."),
     ] = None,
-    engine: Annotated[
-        Engine | None, typer.Option(help="The compiled engine, or Mesa agents (far slower).")
-    ] = None,
+    engine: Engine = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
     out: Out = None,

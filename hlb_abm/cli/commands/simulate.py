@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from hlb_abm.cli.options import (
+    Engine,
     Out,
     Overwrite,
     Replicates,
@@ -22,11 +23,6 @@ if TYPE_CHECKING:
     from hlb_abm.results.result import Result
 
 
-class Engine(StrEnum):
-    fast = "fast"
-    mesa = "mesa"
-
-
 class Palette(StrEnum):
     paper = "paper"
     colour_blind = "colour-blind"
@@ -37,9 +33,7 @@ def command(
     settings: Settings = None,
     seed: Seed = None,
     replicates: Replicates = None,
-    engine: Annotated[
-        Engine | None, typer.Option(help="The compiled engine, or Mesa agents (far slower).")
-    ] = None,
+    engine: Engine = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
     out: Out = None,

@@ -1,0 +1,54 @@
+"""What a release stored must open in later ones. Never remake format-1.zip; its data are simulated."""
+
+import zipfile
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import hlb_abm
+
+
+@pytest.fixture(scope="module")
+def stored(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("format-1")
+    with zipfile.ZipFile(Path(__file__).with_name("format-1.zip")) as archive:
+        archive.extractall(folder)
+    return folder
+
+
+def test_a_result_opens_with_its_scenario_and_maps(stored):
+    result = hlb_abm.load_result(stored / "result")
+    assert result.scenario["tamarixia.movement"] == "taxis"
+    assert result.daily["adults"].tolist() == pd.read_csv(stored / "result/daily.csv")["adults"].tolist()
+    assert (result.stages(40) == hlb_abm.Stage.SUSCEPTIBLE).sum() == result.daily["susceptible"][40]
+    assert len(result.economics) == 1
+
+
+def test_a_checkpoint_opens_and_runs_on(stored, engine):
+    run = hlb_abm.load_checkpoint(stored / f"{engine}.npz")
+    assert run.day == 40
+    assert run.adults().sum() == run.result().daily["adults"][40] > 0
+    assert run.advance().result().last_day == 90
+
+
+def test_a_sweep_opens(stored):
+    assert hlb_abm.load_sweep_result(stored / "sweep").summary["roguing.interval_days"].tolist() == [
+        0,
+        0,
+        30,
+        30,
+    ]
+
+
+def test_a_calibration_opens(stored):
+    calibration = hlb_abm.load_calibration(stored / "calibration")
+    assert calibration.posterior["weight"].sum() == pytest.approx(1)
+    assert calibration.scenario["orchard.columns"] == 6
+
+
+def test_a_forecast_opens_and_its_states_start_runs(stored):
+    forecast = hlb_abm.load_forecast(stored / "forecast")
+    scenario, snapshot = forecast.states[0]
+    assert len(forecast.trees) == 24
+    assert hlb_abm.Run(scenario, start=snapshot).stages()[1, 1] == hlb_abm.Stage.SYMPTOMATIC
