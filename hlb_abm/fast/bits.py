@@ -81,8 +81,7 @@ slots_within = _comparison(WORD)
 sixteen_within = _comparison(16)
 
 
-@intrinsic
-def prefetch(typing: Any, array: Any, index: Any) -> Any:
+def _prefetch(typing: Any, array: Any, index: Any) -> Any:
     """Ask for an entry's cache line ahead of its use. An index outside the array does no harm."""
 
     def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
@@ -94,6 +93,9 @@ def prefetch(typing: Any, array: Any, index: Any) -> Any:
         return context.get_dummy_value()
 
     return types.void(array, types.int64), build
+
+
+prefetch: Any = intrinsic(_prefetch)
 
 
 @inlined
