@@ -45,7 +45,7 @@ module.exports = {
 .hlb-header .hlb-toggle { display: inline-flex; align-items: center; gap: 6px; height: 30px; padding: 0 10px; border-radius: 6px; color: #c6dacd; white-space: nowrap; }
 .hlb-header .hlb-toggle .v-icon { color: inherit; }
 .hlb-header .hlb-toggle[aria-pressed="true"] { background: #ffffff2b; color: #fff; }
-@media (max-width: 1480px) { .hlb-header .hlb-toggle span { display: none; } }
+@media (max-width: 1420px) { .hlb-header .hlb-toggle span { display: none; } }
 @media (max-width: 1300px) { .hlb-header h1 { width: auto; } }
 @media (max-width: 1160px) {
   .hlb-header { flex-wrap: wrap; row-gap: 0; }

@@ -70,6 +70,7 @@ def wordy_texts(node):
 
 def labels_of_studies():
     never_shown = {
+        "axes fraction",
         "died out",
         "no disease",
         "outside upper center",

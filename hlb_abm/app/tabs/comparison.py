@@ -47,12 +47,15 @@ def parameters_table(fit: pd.DataFrame, model: str) -> pd.DataFrame:
     rows = fit[(fit["model"] == model) & fit["status"].isin(FIT_STATUSES)]
     declared = _FITTED_MODELS[model].model_fields
     titles = [declared[name].title if name in declared else heading(name) for name in rows["name"]]
-    table = pd.DataFrame({"parameter": titles, "key": rows["name"], "unit": rows["unit"]})
+    intervals = list(map(_interval, rows["lower"], rows["upper"]))
+    table = pd.DataFrame(
+        {"parameter": titles, "estimate": rows["value"].map(_rounded), "interval": intervals}
+    )
+    table["status"] = rows["status"]
     if model == "fitted":
         published = fit[fit["status"] == "published"].set_index("name")["value"]
         table["published"] = rows["name"].map(published).map(_rounded)
-    intervals = list(map(_interval, rows["lower"], rows["upper"]))
-    return table.assign(estimate=rows["value"].map(_rounded), interval=intervals, status=rows["status"])
+    return table.assign(unit=rows["unit"], key=rows["name"])
 
 
 def _all_files(result: Comparison) -> bytes:
@@ -100,6 +103,7 @@ def _Results(result: Comparison) -> None:
 def ComparisonTab() -> None:
     work, scenario = use_work(), state.draft.value.scenario
     compared: solara.Reactive[_Compared | None] = solara.use_reactive(None)
+    solara.use_effect(work.clear_error, [scenario])
 
     def start() -> None:
         if asked := state.draft.value.scenario:

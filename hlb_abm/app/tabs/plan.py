@@ -206,6 +206,7 @@ def PlanTab() -> None:
             )
 
     request, draft, inputs = read_request()
+    solara.use_effect(work.clear_error, [request])
     untouched = _read_request({}, options.value)[1]
     texts = {key: untouched.text(key) for key in (*_MAIN_KEYS, *_PRICE_KEYS)}
     texts |= {"source": state.plan_source.value, "years": f"{untouched.value('days') / DAYS_PER_YEAR:.3g}"}
@@ -220,6 +221,8 @@ def PlanTab() -> None:
                 Text(
                     translate("Options (combinations: {count})").format(count=number(combinations)), tag="h3"
                 )
+                if options.value != _DEFAULT_OPTIONS:
+                    Text(options.value.name, "hlb-note")
                 _Ticks(options.value, unticked)
                 with Row():
                     Upload(translate("Load options"), "options", reading, _read_options, take)

@@ -98,6 +98,7 @@ def SurveyTab() -> None:
     groups = solara.use_memo(forecast_groups, [state.language.value])
     request, draft, inputs = read_request(typed.value)
     made = state.forecast.value
+    solara.use_effect(work.clear_error, [request])
 
     def take(outcome: ReadSurvey | tuple[UploadedFile, str]) -> None:
         ambiguous.set(outcome if isinstance(outcome, tuple) else None)
@@ -106,6 +107,10 @@ def SurveyTab() -> None:
             view.set("survey")
             state.forecast.set(None)
             loaded.set(outcome)
+
+    def read_upload(file: UploadedFile) -> ReadSurvey | tuple[UploadedFile, str]:
+        ambiguous.set(None)  # the question was about another file
+        return _read(file)
 
     def read(file: UploadedFile, date_order: str | None = None) -> None:
         reading.start(translate("Reading the file…"), lambda _: _read(file, date_order), take)
@@ -130,7 +135,7 @@ def SurveyTab() -> None:
         with solara.Div(classes=["hlb-side"]):
             Text(translate("Survey"), tag="h3")
             with Row():
-                Upload(translate("Load a survey"), "survey", reading, _read, take)
+                Upload(translate("Load a survey"), "survey", reading, read_upload, take)
                 Button(
                     translate("Simulated example"),
                     lambda: read(UploadedFile(EXAMPLE_SURVEY.name, EXAMPLE_SURVEY.read_bytes())),

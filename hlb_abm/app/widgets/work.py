@@ -94,6 +94,10 @@ class Work:
     def abandon(self) -> None:
         self._cancelled.set()
 
+    def clear_error(self) -> None:
+        if self._latest.error:
+            self._show(Status())
+
     def fail(self, message: str) -> None:
         self.abandon()
         self._show(Status(error=message))
