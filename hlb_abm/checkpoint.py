@@ -69,6 +69,11 @@ def run_with_checkpoints(
         )
     if run.day:
         logging.getLogger("hlb_abm").warning("Resuming from day %d.", run.day)
-    while run.advance(run.day + every_days, progress).day < scenario.days:
-        save_checkpoint(run, path)
+    try:
+        while run.advance(run.day + every_days, progress).day < scenario.days:
+            save_checkpoint(run, path)
+    except KeyboardInterrupt:
+        if path.exists():
+            logging.getLogger("hlb_abm").warning("Stopped. The same command resumes from %s.", path)
+        raise
     return run.result()

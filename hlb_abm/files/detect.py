@@ -21,9 +21,11 @@ Kind = Literal["weather", "survey", "map", "incidence"]
 def _kind_of_sheet(sheet: Sheet) -> Kind | None:
     if table := find_tree_table(sheet):
         return "survey" if is_survey_header(table.header.cells) else "map"
-    if is_incidence_series(sheet):  # before weather, as it may have a temperature too
+    # A series may have a temperature too, but beside one a bare % is more likely the humidity.
+    has_temperature = bool(find_weather_table(sheet))
+    if is_incidence_series(sheet, must_name_disease=has_temperature):
         return "incidence"
-    if find_weather_table(sheet):
+    if has_temperature:
         return "weather"
     if is_drawn(sheet):
         # A grid of 0 and 1 could be either; only a survey has a date.

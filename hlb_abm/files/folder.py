@@ -37,8 +37,12 @@ def check_folder(out: str | Path | None, kind: str, overwrite: bool = False) -> 
     if not os.access(nearest, os.W_OK):
         raise InputError(f"{nearest} cannot be written to. Give --out another folder.")
     if folder.exists() and any(folder.iterdir()):
-        if not (folder / MANIFEST).exists() or read_manifest(folder)["kind"] != kind:
+        if not (folder / MANIFEST).exists():
             raise InputError(f"{folder} already holds other files. Give --out a new or empty folder.")
+        if (other := read_manifest(folder)["kind"]) != kind:
+            raise InputError(
+                f"{folder} already holds results of another kind ({other}). Give --out another folder."
+            )
         if not overwrite:
             raise InputError(
                 f"{folder} already holds results. Give --out another folder, or add --overwrite."

@@ -24,7 +24,9 @@ _UNIT_DAYS = {
 }
 _SHARE = re.compile(r"inciden|prevalen|percent|porcent|propor|share|fraction")
 _DISEASED = re.compile(r"\b(diseased|symptomatic|sintomatic|doente|infect|positiv|cases|casos)")
+_NAMES_DISEASE = re.compile(rf"inciden|prevalen|hlb|greening|{_DISEASED.pattern}")
 _TESTED = re.compile(r"infect|pcr|\btrue\b")
+_NOT_INCIDENCE = "health|sadi|sever|psyl|psil|umid"
 _TREES = ("trees", "totaltrees", "total", "n", "plants", "plantas", "totaldeplantas", "arvores", "inspected")
 _EQUATION_STATES = ["time", "incubating", "symptomatic", "infective_psyllids"]
 
@@ -75,9 +77,7 @@ def _time_column(header: list[str]) -> tuple[int, float] | None:
 def _value_columns(header: list[str]) -> dict[str, int]:
     names = dict(enumerate(map(words, header)))
     shares = {index: name for index, name in names.items() if _SHARE.search(name) or "%" in header[index]}
-    shares = {
-        index: name for index, name in shares.items() if not re.search("health|sadi|sever|psyl|psil", name)
-    }
+    shares = {index: name for index, name in shares.items() if not re.search(_NOT_INCIDENCE, name)}
     candidates = shares or {index: name for index, name in names.items() if _DISEASED.search(name)}
     found: dict[str, int] = {}
     for index, name in sorted(candidates.items(), key=lambda item: "inciden" not in item[1]):
@@ -94,10 +94,12 @@ def _find_table(sheet: Sheet) -> Table | None:
     return sheet.find_header(accepts)
 
 
-def is_incidence_series(sheet: Sheet) -> bool:
+def is_incidence_series(sheet: Sheet, must_name_disease: bool = False) -> bool:
     """The title of a drawn grid may have the same words, but it has a date, or the grid is wider."""
     table = _find_table(sheet)
     if table is None or any(map(readings, table.header.cells)):
+        return False
+    if must_name_disease and not any(_NAMES_DISEASE.search(words(cell)) for cell in table.header.cells):
         return False
     return all(len(row.cells) <= len(table.header.cells) + 1 for row in table.body[:3])
 

@@ -12,10 +12,29 @@ from hlb_abm.files.text import read_text
 _DECIMAL_COMMA = re.compile(r"(?<![\w.])(\d+),(\d+)(?![\w.])")
 
 
+class MaybeThousands(float):
+    """A number written like 1.000, which in Brazil is a thousand."""
+
+
+def _float(text: str) -> float:
+    return MaybeThousands(text) if re.fullmatch(r"[1-9]\d{0,2}\.000", text) else float(text)
+
+
+def comma_cure(text: str) -> str:
+    """What to say of a number with a comma in it."""
+    whole, _, part = text.strip().partition(",")
+    if len(part) == 3 and not whole.startswith("0"):
+        return (
+            f"{text} has a decimal comma or a thousands separator. Write {float(f'{whole}.{part}'):g} or "
+            f"{whole}{part}, or for a range [{whole}, {int(part)}]"
+        )
+    return f"{text} has a decimal comma. Write {whole}.{part} with a point"
+
+
 def _cure(line: str) -> str:
     value = line.partition("=")[2].partition("#")[0]
     if "[" not in value and (comma := _DECIMAL_COMMA.search(value)):
-        return f"{comma[0]} has a decimal comma. Write {comma[1]}.{comma[2]} with a point."
+        return comma_cure(comma[0]) + "."
     if re.search("[“”‘’]", value):
         return 'It has curly quotes. Write straight ones (").'
     if "\\" in value:
@@ -30,8 +49,13 @@ def _cure(line: str) -> str:
 def parse_toml(text: str, name: str) -> dict[str, Any]:
     text = text.replace("\u00a0", " ")  # pasted from a page or a word processor
     try:
-        return tomllib.loads(text)
+        return tomllib.loads(text, parse_float=_float)
     except tomllib.TOMLDecodeError as error:
+        if "=" not in text and not name.lower().endswith(".toml"):
+            raise InputError(
+                f"{name} is not a TOML file of keys and values. A survey goes to `hlb forecast`; a map or "
+                "weather goes in a scenario, as orchard.map_file or weather.file."
+            ) from None
         lines = text.rstrip("\n").split("\n")
         position = re.search(r"at line (\d+)", str(error))
         number = min(int(position[1]), len(lines)) if position else len(lines)
@@ -50,8 +74,10 @@ def read_toml(path: str | Path) -> dict[str, Any]:
 def parse_value(text: str, key: str) -> Any:
     """A TOML value; a bare word is a string."""
     text = text.strip()
+    if text.lower() in ("true", "false"):
+        return text.lower() == "true"
     try:
-        return tomllib.loads(f"value = {text}")["value"]
+        return tomllib.loads(f"value = {text}", parse_float=_float)["value"]
     except tomllib.TOMLDecodeError:
         if _DECIMAL_COMMA.fullmatch(text.lstrip("+-")):
             raise InputError(f"{key}: {_cure('=' + text)}") from None

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import PercentFormatter, StrMethodFormatter
+from matplotlib.ticker import MaxNLocator, PercentFormatter, StrMethodFormatter
 
 from hlb_abm.report.orchard import PALETTES, STAGE_LABELS
 from hlb_abm.report.style import SERIES_COLOURS, new_figure
@@ -57,8 +57,11 @@ def curves_figure(result: Result, palette: str = "paper", translate: Callable[[s
         panel.set_ylim(bottom=0)
         panel.margins(x=0)
         panel.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=5, frameon=False, borderaxespad=0.2)
-        if panel is not incidence and panel.get_ylim()[1] >= 10:
+        if panel is not incidence:
+            panel.set_ylim(top=max(panel.get_ylim()[1], 1))
+            panel.yaxis.set_major_locator(MaxNLocator(6, integer=True, steps=(1, 2, 5, 10)))
             panel.yaxis.set_major_formatter(StrMethodFormatter("{x:.0f}"))
+    insects.xaxis.set_major_locator(MaxNLocator(integer=True, steps=(1, 2, 5, 10)))
     insects.set_xlabel(translate("Day"))
     if (runs := len(result.outcomes)) > 1:
         title = translate(

@@ -119,10 +119,11 @@ def front_figure(plan: Plan, translate: Translate = str) -> Figure:
 
 
 def years_figure(plan: Plan, translate: Translate = str) -> Figure:
-    """The most profitable strategy and the baselines, year by year."""
+    """The baselines and the most profitable other strategy, year by year."""
     figure, (trees, money) = new_figure(1, 2, (9, 4.3))
     colours = {plan.baseline(NOTHING): _GREY, plan.baseline(CURRENT): _ORANGE}
-    colours[plan.ranking["strategy"].iloc[0]] = _BLUE
+    others = [strategy for strategy in plan.ranking["strategy"] if strategy not in colours]
+    colours |= dict.fromkeys(others[:1], _BLUE)
     for _, leader in plan.ranking[plan.ranking["strategy"].isin(list(colours))].iterrows():
         years, colour = plan.years[plan.years["strategy"] == leader["strategy"]], colours[leader["strategy"]]
         trees.plot(

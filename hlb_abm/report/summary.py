@@ -39,6 +39,7 @@ def summary_lines(result: Result, translate: Callable[[str], str] = str) -> list
         *_DISEASE_LINES,
         *(line for line in _LINES_IF_ANY if line[0] in outcomes and outcomes[line[0]].any()),
     ]
+    shown = [line for line in shown if line[0] != "infected_at_first_symptom" or outcomes[line[0]].any()]
     return lines + [
         f"{translate(label)}: {_value(outcomes[name], form, translate)}" for name, label, form in shown
     ]

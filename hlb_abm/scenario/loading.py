@@ -18,6 +18,7 @@ from hlb_abm.scenario.scenario import PARAMETERS, SECTIONS, Scenario
 FORMAT_VERSION = 1
 _BUILTIN = Path(__file__).with_name("builtin")
 _WIDTH = 100
+_STUDY_TABLES = ("scenario", "set", "grid", "latin_hypercube", "sobol", "morris", "options")
 _ORCHARD_SHAPE = ("orchard.rows", "orchard.columns", "orchard.map_file")
 
 
@@ -37,10 +38,11 @@ def load_scenario(
     if isinstance(source, str) and source in (names := builtin_scenarios()):
         path = _BUILTIN / f"{source}.toml"
     elif isinstance(source, str) and not path.suffix and not path.exists():
-        nearest = difflib.get_close_matches(source.lower(), names, 1, 0)[0]
+        guess = "".join(
+            f" Did you mean {name}?" for name in difflib.get_close_matches(source.lower(), names, 1)
+        )
         raise InputError(
-            f"{source} is neither a file nor a built-in scenario. Did you mean {nearest}? `hlb scenarios` "
-            "lists them."
+            f"{source} is neither a file nor a built-in scenario.{guess} `hlb scenarios` lists them."
         )
     return parse_scenario(read_text(path), str(source), path.parent, settings)
 
@@ -50,6 +52,10 @@ def parse_scenario(
 ) -> Scenario:
     """Read TOML text. With no `folder`, as for an upload, it may not name other files."""
     values, settings = flatten(parse_toml(text, name)), flatten(settings or {})
+    if any(key.partition(".")[0] in _STUDY_TABLES for key in values):
+        raise InputError(
+            f"{name} is a sweep or a plan's options. Give it to `hlb batch` or `hlb plan --options`."
+        )
     version = values.pop("format_version", FORMAT_VERSION)
     if version != FORMAT_VERSION:
         raise InputError(

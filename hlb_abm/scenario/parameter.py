@@ -10,6 +10,8 @@ from typing import Any, ClassVar, Literal, get_args, get_origin
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, field_validator
 
+from hlb_abm.files.toml import MaybeThousands, comma_cure
+
 DayRange = tuple[int, int]
 Numbers = tuple[float, ...]
 Kind = Literal["integer", "number", "boolean", "text", "choice", "range", "numbers", "date"]
@@ -90,12 +92,15 @@ class Parameter:
 
     def _number(self, value: Any) -> float:
         if isinstance(value, str) and re.fullmatch(r"\s*-?\d+,\d+\s*", value):
-            raise ValueError(f"{value} has a decimal comma. Write {value.replace(',', '.')} with a point")
-        # NaN fails the comparison too.
+            raise ValueError(comma_cure(value))
+        if isinstance(value, str) and re.fullmatch(r"-?\d+(\.\d+)?", value):
+            raise ValueError(f"{value!r} is text. Write the number without quotes")
+        if isinstance(value, MaybeThousands) and value * 1000 <= self.maximum:
+            raise ValueError(f"{value:.3f} is ambiguous. Write {value:.0f} or {value * 1000:.0f}")
         if isinstance(value, bool) or not isinstance(value, Real):
             raise self._refusal(value)
         number: Any = value
-        if not self.minimum <= number <= self.maximum:
+        if not self.minimum <= number <= self.maximum:  # NaN too
             raise self._refusal(value)
         if self.kind in ("number", "numbers"):
             return float(number)

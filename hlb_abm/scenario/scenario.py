@@ -110,11 +110,14 @@ def find_parameter(key: str) -> Parameter:
         return PARAMETERS[key]
 
     def likeness(known: str) -> float:
-        # A key may be misspelt, or be right but stand in the wrong section.
-        whole = difflib.SequenceMatcher(None, key.lower(), known).ratio()
-        return whole + (key.lower().rpartition(".")[2] == known.rpartition(".")[2])
+        return difflib.SequenceMatcher(None, key.lower(), known).ratio()
 
-    raise InputError(f"unknown key {key}. Did you mean {max(PARAMETERS, key=likeness)}?")
+    # A key may be misspelt, or be right but stand in the wrong section or in none.
+    namesakes = [known for known in PARAMETERS if known.rpartition(".")[2] == key.lower().rpartition(".")[2]]
+    nearest = " or ".join(namesakes) if "." not in key else ""
+    raise InputError(
+        f"unknown key {key}. Did you mean {nearest or max(namesakes or PARAMETERS, key=likeness)}?"
+    )
 
 
 def _checked(key: str, value: Any) -> Any:

@@ -95,3 +95,18 @@ def test_inspect_prints_a_table_that_reads_back(hlb, tmp_path):
 
 def test_a_drawn_survey_under_a_title_about_incidence_is_still_a_survey(tmp_path):
     assert isinstance(read(tmp_path, "Incidence year 2021\n0 1 0\n0 0 1\n1 0 0\n"), Survey)
+
+
+@pytest.mark.parametrize("column", ["Umidade (%)", "Cloud cover, %"])
+def test_weather_with_a_column_of_percentages_is_not_taken_for_incidence(hlb, tmp_path, column):
+    (tmp_path / "clima.csv").write_text(f"Data;Temperatura;{column}\n2024-01-01;25,5;80\n2024-01-02;26;75\n")
+    assert hlb("inspect", "clima.csv", "--csv")[1] == "date,temperature_c\n2024-01-01,25.5\n2024-01-02,26.0\n"
+
+
+def test_the_kind_of_each_real_file_is_told_from_its_content(hlb, real_data):
+    for pattern, header in (
+        ("INMET*", "date,temperature_c"),
+        ("POWER*", "date,temperature_c"),
+        ("citrus*", "row,column,date,status"),
+    ):
+        assert hlb("inspect", next(real_data.glob(pattern)), "--csv")[1].startswith(header)

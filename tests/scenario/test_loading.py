@@ -53,6 +53,11 @@ def test_a_scenario_saved_by_notepad_reads_as_the_clean_one(tmp_path, encoding, 
         ("flight.scale_m = nan", "flight.scale_m: nan is not allowed"),
         ("flight.scale_m = inf", "flight.scale_m: inf is not allowed"),
         ("days = 10.5", "must be a whole number"),
+        ("days = 1.000", "1.000 is ambiguous. Write 1 or 1000"),
+        ("days = 1,095", "Write 1.095 or 1095"),
+        ('days = "30"', "without quotes"),
+        ("interval_days = 3", "roguing.interval_days or replanting.interval_days"),
+        ("[grid]\ndays = [1, 2]", "Give it to `hlb batch`"),
         ("days = true", "days: true is not allowed"),
         ("adult.lifespan_days = [60, 30]", "the range [60, 30] is reversed"),
         ("adult.lifespan_days = [1, 2, 3]", "a range of two"),
@@ -86,6 +91,15 @@ def test_bad_input_is_refused_with_the_file_the_place_and_the_cure(tmp_path, lin
 def test_a_misspelt_built_in_name_gets_the_nearest():
     with pytest.raises(InputError, match="Did you mean single"):
         load_scenario("singel")
+
+
+def test_a_chance_may_be_written_with_three_decimals():
+    assert parse_scenario("roguing.detection = 1.000", "mine.toml").roguing.detection == 1
+
+
+def test_a_table_given_as_a_scenario_is_sent_to_the_right_command():
+    with pytest.raises(InputError, match="A survey goes to `hlb forecast`"):
+        parse_scenario("row,column,2024\n1,1,0\n", "survey.csv")
 
 
 def test_a_setting_can_mend_a_file(tmp_path):

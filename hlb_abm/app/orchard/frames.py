@@ -54,7 +54,7 @@ def _frame(stages: np.ndarray, counts: np.ndarray, peak: int) -> dict[str, Any]:
         ],
         "headlines": [
             translate("{trees} infected").format(
-                trees=number(totals[Stage.LATENT : Stage.SYMPTOMATIC + 1].sum(), ",")
+                trees=number(int(totals[Stage.LATENT : Stage.SYMPTOMATIC + 1].sum()), ",")
             ),
             translate("{trees} with symptoms").format(trees=number(totals[Stage.SYMPTOMATIC], ",")),
             "",

@@ -59,6 +59,7 @@ def command(
     check_folder(out, "simulate", overwrite)
 
     from hlb_abm.checkpoint import run_with_checkpoints
+    from hlb_abm.files.cells import counted
     from hlb_abm.report.summary import summary_lines
     from hlb_abm.results.storage import save_result
     from hlb_abm.studies.replicates import run_replicates
@@ -77,14 +78,10 @@ def command(
     if checkpoint:
         checkpoint.unlink(missing_ok=True)
     size = f"{loaded.orchard.rows} × {loaded.orchard.columns}"
-    print(f"{size} orchard, {loaded.days} days, seed {loaded.seed}, {loaded.engine} engine.")
-    print(*summary_lines(result), sep="\n")
-    if (
-        loaded.replicates == 1
-        and not result.outcomes["took_hold"].any()
-        and result.daily["infective_adults"].any()
-    ):
-        print("For replicates, add --replicates 20.")
+    print(f"{size} orchard, {counted(loaded.days, 'day')}, seed {loaded.seed}, {loaded.engine} engine.")
+    print(
+        *summary_lines(result, lambda line: line.replace("run replicates", "add --replicates 20")), sep="\n"
+    )
     _draw(result, folder, palette.value, animation)
     print(f"Results are in {folder}")
 

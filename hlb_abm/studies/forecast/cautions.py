@@ -11,6 +11,7 @@ from hlb_abm.studies.forecast.spread import Spread
 
 _NEARLY_ALL = 0.9
 _FAR_FROM_SCENARIO = 3
+_FEWEST_TO_OUTRUN = 20  # any biology fills a handful of trees before one shows symptoms
 
 TEMPLATES = {
     "outruns_symptoms": "With this scenario's psyllids, nearly every tree is infected before symptoms tell "
@@ -49,7 +50,7 @@ def cautions(
     low, speed, high = parameters.set_index("quantity").loc["speed"].tolist()
     found, healthy = count["removed"] + count["symptomatic"], count["healthy_looking"]
     applies = {
-        "outruns_symptoms": spread.outruns_symptoms,
+        "outruns_symptoms": spread.outruns_symptoms and count["trees"] >= _FEWEST_TO_OUTRUN,
         "no_symptoms": (survey.status <= HEALTHY).all(),
         "none_healthy": not healthy,
         "nearly_all": healthy and count["hidden"] >= _NEARLY_ALL * healthy,

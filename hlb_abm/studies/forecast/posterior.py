@@ -144,7 +144,7 @@ def sample_posterior(
         if r_hat < SETTLED_BELOW or len(rounds) >= effort.most_rounds:
             break
     # With no symptoms, nothing tells whether the disease has come: the forecast supposes that it has.
-    present = infected >= min(infected.max(), 1)
+    present = infected >= min(int(infected.max()), 1)
     days, values, rng = days[present], values[present], streams.generator("symptoms")
     symptom_days = [
         draw_symptom_days(scenario, records, drawn, parameters, rng)

@@ -27,6 +27,8 @@ TEMPLATES = {
     "nearly_closed": "The only psyllids that arrive from outside are the infective ones that the forecast "
     "estimated, so insecticide can nearly wipe them out, which flatters it. Set outside.arrivals_per_day to "
     "add clean ones.",
+    "sprays": "The most profitable strategy relies on insecticide, whose kill is an assumption. Sprays "
+    "stop nearly all spread in the model, and may well do less in your orchard.",
     "short": "Trees that still stand at the end are given no value, so a horizon as short as this one "
     "undervalues removal, replanting and all that protects trees. Plan for at least 10 years.",
     "catching_up": "Strategy {rival} earns more than A in the last year, and standing trees are given no "
@@ -81,6 +83,7 @@ def cautions(
         "some_prices": defaults and defaults != prices,
         "closed": closed and not fitted_arrivals,
         "nearly_closed": closed and fitted_arrivals,
+        "sprays": has_disease and ranking["insecticide_treatments"].iloc[0] > 0,
         "short": problem.years < DEFAULT_YEARS,
         "catching_up": (rival := _catching_up(ranking, years)),
         "no_disease": not has_disease,

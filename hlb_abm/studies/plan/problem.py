@@ -87,6 +87,14 @@ def pose(
     source = options.scenario if source is None else source
     if isinstance(source, str | Path) and source not in builtin_scenarios() and Path(source).is_dir():
         source = load_forecast(source)
+    if (
+        isinstance(source, str | Path)
+        and Path(source).name == "scenario.toml"
+        and Path(source).with_name("states.npz").exists()
+    ):
+        raise InputError(
+            f"{source} has none of the forecast's infections. Give its folder, {Path(source).parent}."
+        )
     forecast = source if isinstance(source, Forecast) else None
     if isinstance(source, Forecast):
         _check_future_only(given, options)
