@@ -60,14 +60,12 @@ def main():
         print(f"Click to screen, default run: {statistics.median(times):.2f} s, median of 5 (target: 3 s)")
         print(f"Playback at 20 × 42: {frames_per_second(app, 100):.1f} frames a second (target: 10)")
 
-        before = memory_mb(app, process)
-        for _ in range(50):
+        for resets in range(101):
+            if resets % 25 == 0:
+                server, page = memory_mb(app, process)
+                print(f"After {resets} resets: server {server:.0f} MB, page {page:.0f} MB (target: flat)")
             app.reset()
             app.run(1095)
-        for side, start, end in zip(("server", "page"), before, memory_mb(app, process), strict=True):
-            print(
-                f"Memory of the {side} over 50 resets and runs: {start:.0f} MB to {end:.0f} MB (target: flat)"
-            )
 
         # Infected and full of psyllids from the start, so that every picture is busy.
         app.fill({"orchard.rows": 300, "orchard.columns": 300, "days": 400})

@@ -4,6 +4,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import psutil
@@ -38,6 +39,15 @@ def two_cores(folder):
     print(
         f"240 default runs, whole command: {one:.1f} s on one core, {two:.1f} s on two: "
         f"{one / two:.2f} times (target: 1.8)"
+    )
+    # Two commands that share nothing show the most that this machine's second core can give.
+    (folder / "half.toml").write_text(LONG.replace("60", "30"))
+    with ThreadPoolExecutor(2) as pool:
+        halves = max(
+            pool.map(lambda out: command_seconds(folder, "half.toml", "--workers", "1", "--out", out), "ab")
+        )
+    print(
+        f"Two separate one-core commands with half of the runs each: {halves:.1f} s, {one / halves:.2f} times"
     )
 
 

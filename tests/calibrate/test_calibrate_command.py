@@ -58,13 +58,6 @@ def test_the_seed_decides_the_posterior_and_the_workers_do_not(fit, reference):
     assert not fit(seed=2).posterior.equals(reference.posterior)
 
 
-def test_a_cluster_gives_the_same_posterior(fit, reference):
-    distributed = pytest.importorskip("distributed")
-    options = {"host": "127.0.0.1", "protocol": "tcp://", "dashboard_address": None, "processes": False}
-    with distributed.LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster:
-        assert_same(fit(scheduler=cluster.scheduler_address), reference)
-
-
 def test_an_interrupted_fit_resumes_without_repeating_a_run(fit, reference, tmp_path, monkeypatch):
     def stop(done, total):
         if done == 120:

@@ -156,4 +156,4 @@ def test_help_imports_no_heavy_library():
     imported = {line.rpartition("|")[2].strip() for line in run.stderr.splitlines()}
     assert run.returncode == 0
     assert "typer" in imported
-    assert not imported & {"numpy", "pandas", "numba", "matplotlib", "mesa", "pydantic"}
+    assert not imported & {"numpy", "pandas", "numba", "matplotlib", "mesa", "hlb_abm.scenario"}

@@ -11,6 +11,7 @@ from pathlib import Path
 import pytest
 from pandas.testing import assert_frame_equal
 
+import hlb_abm
 from hlb_abm.errors import InputError
 from hlb_abm.management.measure import Measure
 from hlb_abm.studies import cluster
@@ -66,13 +67,40 @@ def connections(monkeypatch):
     return hosts
 
 
-def test_a_cluster_gives_the_local_results_though_a_worker_is_killed(
-    dask, connections, small, tmp_path, wait_for, monkeypatch
-):
+@pytest.fixture
+def started_scheduler(dask, tmp_path, wait_for):
     file = tmp_path / "scheduler.json"
     scheduler = dask("scheduler", "--port", 0, "--scheduler-file", file)
     wait_for(lambda: file.exists() and file.read_text().rstrip().endswith("}"))
-    address = json.loads(file.read_text())["address"]
+    return scheduler, json.loads(file.read_text())["address"]
+
+
+def test_every_study_gives_its_local_results_on_a_cluster(
+    dask, started_scheduler, connections, small, tmp_path
+):
+    _, address = started_scheduler
+    dask("worker", address, "--nthreads", 1, "--no-nanny")
+    scenario = hlb_abm.load_scenario("default", small["set"] | {"replicates": 4})
+    (survey := tmp_path / "survey.csv").write_text(
+        "row,column,2024-01-01,2024-07-01\n1,1,1,1\n1,2,0,1\n2,1,0,0\n2,2,0,0\n"
+    )
+    options = {"Sprays": {"none": {}, "monthly": {"foliar.interval_days": 30}}}
+    studies = (
+        lambda **where: hlb_abm.run_replicates(scenario, **where).daily,
+        lambda **where: hlb_abm.compare(scenario, **where).curves,
+        lambda **where: hlb_abm.calibrate(survey, runs=100, **where).posterior,
+        lambda **where: hlb_abm.forecast(survey, years=1, **where).projection,
+        lambda **where: hlb_abm.plan(scenario, options, years=1, settings={"replicates": 4}, **where).runs,
+    )
+    for study in studies:
+        assert_frame_equal(study(scheduler=address), study(workers=1))
+    assert connections == {"127.0.0.1"}
+
+
+def test_a_cluster_gives_the_local_results_though_a_worker_is_killed(
+    dask, started_scheduler, connections, small, tmp_path, monkeypatch
+):
+    scheduler, address = started_scheduler
 
     with monkeypatch.context() as patch:
         patch.setattr(cluster, "WAIT_FOR_WORKERS_SECONDS", 0.3)
