@@ -33,23 +33,26 @@ def median_and_band(daily: pd.DataFrame, column: str) -> np.ndarray:
     return np.percentile(runs, (50, *BAND_PERCENTILES), axis=0)
 
 
-def _draw(panel: Axes, result: Result, column: str, label: str, colour: str) -> None:
-    median, low, high = median_and_band(result.daily, column)
+def _draw(panel: Axes, daily: pd.DataFrame, column: str, label: str, colour: str) -> None:
+    median, low, high = median_and_band(daily, column)
     panel.plot(median, color=colour, label=label, linewidth=1.8, marker="o" if len(median) == 1 else "")
-    if len(result.outcomes) > 1:
+    if len(daily) > len(median):
         panel.fill_between(np.arange(len(median)), low, high, color=colour, alpha=0.2, linewidth=0)
 
 
 def curves_figure(result: Result, palette: str = "paper", translate: Callable[[str], str] = str) -> Figure:
+    """Replicates in which the disease did not take hold would stretch every band, so are only counted."""
+    held = result.outcomes.loc[result.outcomes["took_hold"], "replicate"]
+    daily = result.daily[result.daily["replicate"].isin(held)] if len(held) else result.daily
     figure, (incidence, trees, insects) = new_figure(3, 1, (9, 9), sharex=True)
     for (column, label), colour in zip(INCIDENCE_CURVES.items(), SERIES_COLOURS, strict=False):
-        _draw(incidence, result, column, translate(label), colour)
+        _draw(incidence, daily, column, translate(label), colour)
     incidence.yaxis.set_major_formatter(PercentFormatter(1))
     for stage in TREE_CURVES:
-        _draw(trees, result, stage.name.lower(), translate(STAGE_LABELS[stage]), PALETTES[palette][stage])
+        _draw(trees, daily, stage.name.lower(), translate(STAGE_LABELS[stage]), PALETTES[palette][stage])
     for (column, label), colour in zip(INSECT_CURVES.items(), SERIES_COLOURS, strict=False):
         if column != "wasps" or result.daily[column].any():
-            _draw(insects, result, column, translate(label), colour)
+            _draw(insects, daily, column, translate(label), colour)
     for panel, label in zip(
         figure.axes, ("Share of the citrus planted on day 0", "Citrus trees", "Insects"), strict=True
     ):
@@ -64,8 +67,13 @@ def curves_figure(result: Result, palette: str = "paper", translate: Callable[[s
     insects.xaxis.set_major_locator(MaxNLocator(integer=True, steps=(1, 2, 5, 10)))
     insects.set_xlabel(translate("Day"))
     if (runs := len(result.outcomes)) > 1:
-        title = translate(
-            "Median and 5–95% band of all {runs} replicates; the disease took hold in {took_hold}"
-        )
-        figure.suptitle(title.format(runs=runs, took_hold=result.outcomes["took_hold"].sum()))
+        if 0 < len(held) < runs:
+            title = translate(
+                "Median and 5–95% band of the {took_hold} replicates of {runs} in which the disease took hold"
+            )
+        else:
+            title = translate(
+                "Median and 5–95% band of all {runs} replicates; the disease took hold in {took_hold}"
+            )
+        figure.suptitle(title.format(runs=runs, took_hold=len(held)))
     return figure

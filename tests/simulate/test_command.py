@@ -9,6 +9,7 @@ import pytest
 from PIL import Image, ImageColor
 
 from hlb_abm import Run, load_result, load_scenario, save_checkpoint, save_result, simulate
+from hlb_abm.report.curves import curves_figure
 from hlb_abm.report.orchard import PALETTES
 from hlb_abm.report.summary import summary_lines
 from tests.model.orchards import BUSY, EVERYTHING, assert_same_tables, scenario_on
@@ -85,6 +86,9 @@ def test_replicates_are_summarised_apart_from_those_that_died_out():
     lines = summary_lines(result)
     assert 0 < len(held) < 12
     assert f"in {len(held)} of 12" in lines[0]
+    figure = curves_figure(result)
+    assert f"the {len(held)} replicates of 12" in figure.get_suptitle()
+    assert figure.axes[0].lines[0].get_ydata()[-1] == pytest.approx(held["final_incidence"].median())
     assert any(
         line.startswith(f"Final incidence (ever infected): {held['final_incidence'].median():.1%}")
         for line in lines
