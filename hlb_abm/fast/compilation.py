@@ -36,24 +36,25 @@ def _cached(function: Any, **options: Any) -> Any:
         return njit(**options)(function)
 
 
-def _part(function: Any, forceinline: bool) -> Any:
-    options: dict[str, Any] = {
+def part(function: Any, **options: Any) -> Any:
+    """A function that only compiled code calls, with these further options for Numba."""
+    options |= {
         "no_cpython_wrapper": True,
         "no_cfunc_wrapper": True,
         "_nrt": False,
         "error_model": "numpy",
     }
-    return njit(forceinline=forceinline, **options)(function)
+    return njit(**options)(function)
 
 
 def inlined(function: Function) -> Function:
     """A part of a kernel. It cannot be called from Python."""
-    return _part(function, forceinline=True)
+    return part(function, forceinline=True)
 
 
 def rarely_run(function: Function) -> Function:
     """A part of a kernel that is kept out of its hot loop."""
-    return _part(function, forceinline=False)
+    return part(function, forceinline=False)
 
 
 class _CompileNotice(event.Listener):

@@ -13,7 +13,7 @@ def embed_files(settings: dict[str, Any], weather: Weather, folder: Path) -> dic
     if map_file := settings.pop("orchard.map_file", ""):
         from hlb_abm.files.orchard_map import map_text, read_map
 
-        settings["orchard.map"] = map_text(read_map(_located(map_file, folder)))
+        settings["orchard.map"] = map_text(read_map(located(map_file, folder)))
     if settings.get("orchard.map"):
         rows, columns = parsed_map(settings["orchard.map"]).kind.shape
         for name, size in (("rows", rows), ("columns", columns)):
@@ -25,7 +25,7 @@ def embed_files(settings: dict[str, Any], weather: Weather, folder: Path) -> dic
         from hlb_abm.files.weather import read_weather
 
         order = settings.get("weather.date_order", weather.date_order)
-        path = _located(weather_file, folder)
+        path = located(weather_file, folder)
         series = read_weather(path, None if order == "auto" else order)
         settings["weather.source"] = " ".join((f"{path.name}:", *series.notes))
         settings["weather.series_start"] = series.table["date"].astype("datetime64[s]").iloc[0].date()
@@ -33,7 +33,7 @@ def embed_files(settings: dict[str, Any], weather: Weather, folder: Path) -> dic
     return settings
 
 
-def _located(name: str, folder: Path) -> Path:
+def located(name: str, folder: Path) -> Path:
     if "\0" in name:
         raise InputError(f"{name!r} is not a file name.")
     path = folder / Path(name).expanduser()

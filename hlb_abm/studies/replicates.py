@@ -5,7 +5,7 @@ from pathlib import Path
 from hlb_abm.memory import check_memory, runs_that_fit
 from hlb_abm.results.result import Result, combine
 from hlb_abm.scenario import Scenario, load_scenario
-from hlb_abm.simulation import Progress, Run, compile_engine, simulate
+from hlb_abm.simulation import Progress, Run, simulate
 from hlb_abm.studies.runner import Runner, available_cores
 from hlb_abm.world.streams import replicate_seed
 
@@ -28,7 +28,6 @@ def run_replicates(
     processes = 1 if is_quick else min(cores, scenario.replicates, runs_that_fit(scenario))
     if processes == 1 and scheduler is None:
         return simulate(scenario, threads=cores, progress=progress)
-    compile_engine()
     with Runner(processes, scheduler) as runner:
         tasks = [(scenario, replicate) for replicate in range(1, scenario.replicates + 1)]
         return combine(scenario, runner.map(_run_replicate, tasks, progress))

@@ -12,6 +12,8 @@ from pathlib import Path
 from typing import Any, Protocol, Self, TypeVar
 
 from hlb_abm.errors import Cancelled, InputError
+from hlb_abm.memory import runs_that_fit
+from hlb_abm.scenario import Scenario
 from hlb_abm.studies.cluster import ClusterPool
 from hlb_abm.studies.processes import ProcessPool
 from hlb_abm.studies.worker import pack_call, unpack_reply
@@ -59,6 +61,13 @@ class Runner:
         self.workers = available_cores() if workers is None else int(workers)
         self.scheduler = scheduler
         self._pool: Pool | None = None
+
+    @classmethod
+    def within_memory(cls, scenario: Scenario, workers: int | None, scheduler: str | None) -> Self:
+        """With no more workers than can each hold a run of the scenario at once."""
+        runner = cls(workers, scheduler)
+        runner.workers = min(runner.workers, runs_that_fit(scenario))
+        return runner
 
     def __enter__(self) -> Self:
         if self.scheduler is not None:

@@ -9,7 +9,6 @@ from typing import Any
 from hlb_abm.errors import InputError
 from hlb_abm.files.dates import DateOrder
 from hlb_abm.files.resumable import Claim, claim_folder, fingerprint
-from hlb_abm.memory import runs_that_fit
 from hlb_abm.scenario import Scenario, scenario_toml
 from hlb_abm.studies.calibrate.problem import Data, Fit, Problem, make_problem
 from hlb_abm.studies.calibrate.result import FILES, KIND, Calibration, write_calibration
@@ -67,7 +66,7 @@ class Job:
         self.problem, self.runs, self.particles = problem, int(runs), int(particles)
 
     def runner(self, workers: int | None, scheduler: str | None) -> Runner:
-        return Runner(min(Runner(workers).workers, runs_that_fit(self.problem.scenario)), scheduler)
+        return Runner.within_memory(self.problem.scenario, workers, scheduler)
 
     def claim(self, out: str | Path | None, overwrite: bool) -> AbstractContextManager[Claim]:
         problem = self.problem

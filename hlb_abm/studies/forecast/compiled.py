@@ -3,10 +3,8 @@
 import math
 from hashlib import blake2b
 from pathlib import Path
-from typing import Any
 
 import numpy as np
-from numba import njit
 
 from hlb_abm.fast import compilation
 from hlb_abm.fast.compilation import Function, inlined
@@ -26,9 +24,9 @@ def kernel(function: Function) -> Function:
 
 def summing(function: Function) -> Function:
     """A part of a kernel whose sums may be taken in any order, so that they run several terms at a time."""
-    options: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
-    flags = {"reassoc", "contract", "arcp", "nnan", "nsz"}
-    return njit(forceinline=True, fastmath=flags, error_model="numpy", **options)(function)
+    return compilation.part(
+        function, forceinline=True, fastmath={"reassoc", "contract", "arcp", "nnan", "nsz"}
+    )
 
 
 @inlined

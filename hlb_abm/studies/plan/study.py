@@ -10,7 +10,6 @@ from typing import Any
 
 from hlb_abm.files.folder import write_atomically, write_csv
 from hlb_abm.files.resumable import Claim, Journal, claim_folder, fingerprint, read_journal
-from hlb_abm.memory import runs_that_fit
 from hlb_abm.scenario import scenario_toml
 from hlb_abm.studies.plan import tables
 from hlb_abm.studies.plan.cautions import cautions
@@ -61,7 +60,7 @@ def plan(
 
 
 def runner_for(problem: Problem, workers: int | None, scheduler: str | None) -> Runner:
-    return Runner(min(Runner(workers).workers, runs_that_fit(problem.scenario)), scheduler)
+    return Runner.within_memory(problem.scenario, workers, scheduler)
 
 
 def claim_for(problem: Problem, out: str | Path | None, overwrite: bool) -> AbstractContextManager[Claim]:

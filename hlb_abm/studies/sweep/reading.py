@@ -10,7 +10,7 @@ from typing import Any
 from hlb_abm.errors import InputError
 from hlb_abm.files.toml import flatten, read_toml
 from hlb_abm.scenario import PARAMETERS, SECTIONS, Scenario, builtin_scenarios, find_parameter, load_scenario
-from hlb_abm.scenario.embedding import embed_files
+from hlb_abm.scenario.embedding import embed_files, located
 from hlb_abm.studies.sweep.design import METHODS, Design
 from hlb_abm.studies.sweep.outcomes import NEED_ECONOMICS, TITLES, usual_outcomes
 from hlb_abm.studies.sweep.sweep import FILE_KEYS, FORMAT_VERSION, Sweep
@@ -55,7 +55,7 @@ def _resolve(tables: Mapping[str, Any], name: str, folder: Path, overrides: dict
         raise InputError(f"[grid] cannot be crossed with [{design.method}]. Run one sweep for each value.")
 
     fixed = {key: _checked(key, value, "[set] ") for key, value in flatten(tables.get("set", {})).items()}
-    fixed |= {key: str(_located(fixed[key], folder)) for key in FILE_KEYS if fixed.get(key)}
+    fixed |= {key: str(located(fixed[key], folder)) for key in FILE_KEYS if fixed.get(key)}
     fixed |= {key: _checked(key, tables[key]) for key in ("replicates", "seed") if key in tables}
     fixed |= overrides
     for key in (*grid, *ranges):
@@ -213,18 +213,11 @@ def _outcomes(value: Any, economics: bool) -> tuple[str, ...]:
     return names
 
 
-def _located(name: str, folder: Path) -> Path:
-    if "\0" in name:
-        raise InputError(f"{name!r} is not a file name.")
-    path = folder / Path(name).expanduser()
-    return path if path.exists() else folder / name.replace("\\", "/")  # written on Windows
-
-
 def _scenario(source: Any, folder: Path, fixed: dict[str, Any], first_point: dict[str, Any]) -> Scenario:
     if not isinstance(source, str | Path | Scenario) or source == "":
         raise InputError('scenario: write one built-in name or file in quotes, such as scenario = "default".')
     if not isinstance(source, Scenario) and source not in builtin_scenarios():
-        path = _located(str(source), folder)
+        path = located(str(source), folder)
         source = path if path.suffix or path.exists() else source
     try:
         return load_scenario(source, fixed)

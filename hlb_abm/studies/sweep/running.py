@@ -12,7 +12,6 @@ import numpy as np
 from hlb_abm.files.folder import write_atomically, write_csv
 from hlb_abm.files.resumable import Claim, claim_folder, fingerprint
 from hlb_abm.management.measure import Measure
-from hlb_abm.memory import runs_that_fit
 from hlb_abm.scenario import Scenario, scenario_toml
 from hlb_abm.simulation import Run
 from hlb_abm.studies.runner import Progress, Runner
@@ -54,8 +53,7 @@ def run_sweep(
 
 def runner_for(sweep: Sweep, workers: int | None, scheduler: str | None) -> Runner:
     """Check every point, and take no more workers than memory has room for."""
-    workers = Runner(workers).workers
-    return Runner(min(workers, runs_that_fit(sweep.check_points(scheduler is None))), scheduler)
+    return Runner.within_memory(sweep.check_points(scheduler is None), workers, scheduler)
 
 
 def claim_for(
