@@ -44,6 +44,8 @@ count_bits = _unary(lambda builder, word: builder.ctpop(word))
 lowest_bit = _unary(lambda builder, word: builder.cttz(word, _ZERO_IS_DEFINED))
 highest_bit = _unary(lambda builder, word: builder.sub(_I64(63), builder.ctlz(word, _ZERO_IS_DEFINED)))
 without_lowest_bit = _unary(lambda builder, word: builder.and_(word, builder.sub(word, _I64(1))))
+# Known not to be negative, so that indexing with it skips Numba's test for counting from the end.
+as_index = _unary(lambda builder, word: builder.and_(word, _I64(2**40 - 1)))
 shift_right = _binary(lambda builder, word, places: builder.lshr(word, places))
 wrapping_sum = _binary(lambda builder, left, right: builder.add(left, right))
 product_low = _binary(lambda builder, left, right: builder.mul(left, right))

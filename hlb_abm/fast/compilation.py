@@ -57,6 +57,27 @@ def rarely_run(function: Function) -> Function:
     return part(function, forceinline=False)
 
 
+class TypedOnce:
+    """Calls a kernel whose arguments keep the types of the first call's. Nothing checks that they do.
+
+    Numba otherwise works out the types at every call, which takes 10 µs for the engine's tuples of arrays.
+    """
+
+    def __init__(self, function: Any) -> None:
+        self._function, self._compiled = function, None
+
+    def __call__(self, *arguments: Any) -> Any:
+        if self._compiled:
+            return self._compiled(*arguments)
+        value = self._function(*arguments)
+        if len(versions := list(self._function.overloads.values())) == 1:
+            self._compiled = versions[0].entry_point
+        return value
+
+    def __reduce__(self) -> tuple[type, tuple[Any]]:
+        return TypedOnce, (self._function,)
+
+
 class _CompileNotice(event.Listener):
     told = False
 

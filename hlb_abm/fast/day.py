@@ -5,12 +5,12 @@ import math
 import numpy as np
 
 from hlb_abm.fast import adults, nymphs
-from hlb_abm.fast.bits import WORD, first_bits, lowest_bit, slots_equal, without_lowest_bit
+from hlb_abm.fast.bits import WORD, as_index, first_bits, lowest_bit, slots_equal, without_lowest_bit
 from hlb_abm.fast.compilation import inlined, kernel
 from hlb_abm.fast.draws import binomial, poisson_up_to, stream
 from hlb_abm.fast.flights import land, land_crowded_out, launch
 from hlb_abm.fast.hosts import day_key, hosts_phase
-from hlb_abm.fast.lookahead import HOSTS_AHEAD, fetch_adults, fetch_nymphs
+from hlb_abm.fast.lookahead import HOSTS_AHEAD, fetch_adults, fetch_nymphs, outgrows_cache
 from hlb_abm.fast.state import (
     ADULTS,
     DONE,
@@ -66,16 +66,18 @@ def _insects_phase(
     nymph_key, adult_key = day_key(biology, day, NYMPHS), day_key(biology, day, ADULTS)
     outbox_start = part * population.outbox_slots
     sent = outbox_start + population.sent[part]
+    fetching = outgrows_cache(population)
     for group in range(first_host, last_host, WORD):
         empty = slots_equal(population.adult_count, group, -1, 0) & slots_equal(
             population.nymph_count, group, -1, 0
         )
         occupied = ~empty & first_bits(last_host - group)
         while occupied:
-            host = group + lowest_bit(occupied)
+            host = as_index(group + lowest_bit(occupied))
             occupied = without_lowest_bit(occupied)
-            fetch_adults(population, host + HOSTS_AHEAD)
-            fetch_nymphs(population, host + HOSTS_AHEAD)
+            if fetching:
+                fetch_adults(population, host + HOSTS_AHEAD)
+                fetch_nymphs(population, host + HOSTS_AHEAD)
             room = hosts.room[host]
             before = min(population.adult_count[host], room)
             shortage = _shortage(
@@ -151,7 +153,7 @@ def run_steps(
     Returns the status, with the step and the place to resume from once the storage has grown.
     """
     for step in range(first_step, last_step):
-        day, step_of_day = divmod(step, STEPS_PER_DAY)
+        day, step_of_day = divmod(as_index(step), STEPS_PER_DAY)
         status = DONE
         if resume < 0 and step_of_day in (HOSTS, INSECTS):
             population.sent[part] = 0

@@ -15,6 +15,7 @@ _STEP, _SCRAMBLE = 0x2D358DCCAA6C78A5, 0x8BB84B93962EACC9 - 2**64
 CERTAIN = 2**30  # tables hold chances as whole numbers out of this
 TABLE_TRIALS = 255
 TABLE_WIDTH = 272  # holds 0 to 255 successes, and is an odd number of cache lines
+_MOST_AT_ONCE = 512  # trials of a binomial: with more, its first term could underflow
 
 
 @inlined
@@ -74,13 +75,24 @@ def tabled_binomial(state: int, table: np.ndarray, which: int, trials: int) -> t
             return state, successes
 
 
-@rarely_run
+@inlined
 def binomial(state: int, trials: int, chance: float) -> tuple[int, int]:
-    """Inversion, for a chance that has no table. Batches keep the first term from underflowing."""
+    """For a chance that has no table. Most draws have no trial or no success, and are settled here."""
+    if trials == 0 or chance == 0:
+        return state, 0
+    if trials <= _MOST_AT_ONCE and chance <= 0.5:
+        advanced, draw = uniform(state)
+        if draw < 1 - trials * chance:
+            return advanced, 0
+    return _invert_binomial(state, trials, chance)
+
+
+@rarely_run
+def _invert_binomial(state: int, trials: int, chance: float) -> tuple[int, int]:
     rarer = min(chance, 1 - chance)
     successes, left = 0, trials if rarer > 0 else 0
     while left > 0:
-        batch = min(left, 512)
+        batch = min(left, _MOST_AT_ONCE)
         left -= batch
         state, draw = uniform(state)
         if draw < 1 - batch * rarer:  # below the chance of none, without working that out

@@ -4,7 +4,16 @@ import numpy as np
 
 from hlb_abm.fast import records
 from hlb_abm.fast.adults import take_out
-from hlb_abm.fast.bits import WORD, count_bits, first_bits, lowest_bit, nth_bit, slots_equal, widened
+from hlb_abm.fast.bits import (
+    WORD,
+    as_index,
+    count_bits,
+    first_bits,
+    lowest_bit,
+    nth_bit,
+    slots_equal,
+    widened,
+)
 from hlb_abm.fast.compilation import inlined, kernel
 from hlb_abm.fast.draws import below, binomial, stream
 from hlb_abm.fast.state import Population
@@ -55,7 +64,7 @@ def count_adults_with(population: Population, field: int, counts: np.ndarray) ->
 @inlined
 def _age_class(population: Population, word: int, last_old_day: int, old: bool) -> int:
     laid_early = records.laid_by(population.nymphs, word * WORD, last_old_day)
-    return population.nymph_bits[word] & (laid_early if old else ~laid_early)
+    return population.nymph_bits[as_index(word)] & (laid_early if old else ~laid_early)
 
 
 @inlined
@@ -86,7 +95,7 @@ def _take_nymphs(
             rank -= count_bits(candidates)
             word += 1
             candidates = _age_class(population, word, last_old_day, old)
-        population.nymph_bits[word] ^= 1 << nth_bit(candidates, rank)
+        population.nymph_bits[as_index(word)] ^= 1 << nth_bit(candidates, rank)
         population.nymph_count[host] -= 1
     return state
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from hlb_abm.fast import edits, records, storage
 from hlb_abm.fast.bits import WORD
+from hlb_abm.fast.compilation import TypedOnce
 from hlb_abm.fast.day import STEPS_PER_DAY, run_steps
 from hlb_abm.fast.draws import CERTAIN
 from hlb_abm.fast.state import DONE, NEEDS_ADULT_SLOTS, NEEDS_NYMPH_SLOTS, NEEDS_OUTBOX, Biology, Hosts
@@ -73,11 +74,14 @@ class FastEngine:
             threads,
         )
         self._landscape_seen = -1
+        self._run_steps, self._count_nymphs, self._take_nymphs, self._kill = map(
+            TypedOnce, (run_steps, edits.count_nymphs, edits.take_nymphs, edits.kill)
+        )
 
     def advance(self, last_day: int) -> None:
         world = self.world
         if self._landscape_seen != world.landscape_changes:
-            storage.set_landing_weights(self._airspace, world.landing_weights())
+            self._airspace = storage.with_landing_weights(self._airspace, world.landing_weights())
             self._landscape_seen = world.landscape_changes
         while world.day < last_day:
             first = world.day + 1
@@ -101,7 +105,7 @@ class FastEngine:
     def _run(self, step: int, last_step: int) -> None:
         resume = -1
         while step < last_step:
-            status, step, resume = run_steps(
+            status, step, resume = self._run_steps(
                 self._population,
                 self._hosts,
                 self._airspace,
@@ -196,14 +200,14 @@ class FastEngine:
 
     def count_nymphs(self) -> tuple[np.ndarray, np.ndarray]:
         young, old = np.zeros(self._cells, np.int32), np.zeros(self._cells, np.int32)
-        edits.count_nymphs(self._population, self._last_old_day(), young, old)
+        self._count_nymphs(self._population, self._last_old_day(), young, old)
         return young, old
 
     def kill(self, adults: np.ndarray, young: np.ndarray, old: np.ndarray, key: int) -> tuple[int, int]:
-        return edits.kill(self._population, adults, young, old, self._last_old_day(), key)
+        return self._kill(self._population, adults, young, old, self._last_old_day(), key)
 
     def take_nymphs(self, young: np.ndarray, old: np.ndarray, key: int) -> None:
-        edits.take_nymphs(self._population, young, old, self._last_old_day(), key)
+        self._take_nymphs(self._population, young, old, self._last_old_day(), key)
 
     def hosts_removed(self, cells: np.ndarray) -> None:
         population = self._population

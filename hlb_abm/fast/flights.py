@@ -2,39 +2,75 @@
 
 import numpy as np
 
-from hlb_abm.fast.bits import product_high, shift_right, widened
+from hlb_abm.fast.bits import as_index, product_high, shift_right, widened
 from hlb_abm.fast.compilation import inlined, rarely_run
 from hlb_abm.fast.draws import CERTAIN, below, from_alias, random_bits, stream, tabled_binomial, uniform
-from hlb_abm.fast.lookahead import fetch_landing_place
+from hlb_abm.fast.lookahead import fetch_landing_place, outgrows_cache
 from hlb_abm.fast.state import DONE, LONG_FLIGHT, NEEDS_ADULT_SLOTS, Airspace, Biology, Hosts, Population
 
 _TRIES_PER_FLIGHT = 40
 _RECORD = 2**32 - 1
 
 
-@rarely_run
-def _search(
+@inlined
+def _try_blindly(
     state: int,
-    landing: np.ndarray,
-    offsets: np.ndarray,
-    weights: np.ndarray,
+    airspace: Airspace,
     first: int,
     count: int,
     position: int,
+    flights: np.ndarray,
+    index: int,
+    goal: int,
+    hosts_alike: bool,
 ) -> tuple[int, int]:
-    """Weigh every host in reach, when blind tries keep missing. Returns -1 if there is none."""
-    total = 0.0
-    for index in range(first, first + count):
-        total += weights[index] * landing[2 * (position + offsets[index])]
-    state, draw = uniform(state)
-    draw *= total
-    chosen = -1
-    for index in range(first, first + count):
-        target = 2 * (position + offsets[index])
-        if landing[target] and draw >= 0:
-            chosen = landing[target + 1]
-            draw -= weights[index] * landing[target]
-    return state, chosen
+    """Fill `flights` with destinations, from `index` towards `goal`. Returns the stream and how far it got.
+
+    A constant `hosts_alike` lets the compiler drop the second draw's arithmetic.
+    """
+    alias, landing = airspace.alias[3 * as_index(first) :], airspace.landing
+    tries = _TRIES_PER_FLIGHT * (goal - index) if count else 0
+    while index < goal and tries > 0:
+        tries -= 1
+        state, offset = from_alias(state, alias, 0, count)
+        state, bits = random_bits(state)
+        target = 2 * (position + offset)
+        # No branch on acceptance: a refused destination is overwritten by the next.
+        flights[np.uint64(index)] = widened(landing[np.uint64(target + 1)]) << 32
+        chance = landing[np.uint64(target)]
+        index += chance >> 30 if hosts_alike else bits & (CERTAIN - 1) < chance
+    return state, index
+
+
+@rarely_run
+def _search(
+    state: int,
+    airspace: Airspace,
+    first: int,
+    count: int,
+    position: int,
+    flights: np.ndarray,
+    index: int,
+    goal: int,
+) -> tuple[int, int]:
+    """Weigh every host in reach, when blind tries keep missing. Returns the stream and the new `index`."""
+    landing, weights, total = airspace.landing, airspace.weights, 0.0
+    for row in range(first, first + count):
+        total += weights[as_index(row)] * landing[as_index(2 * (position + airspace.offsets[as_index(row)]))]
+    while index < goal:
+        state, draw = uniform(state)
+        if total == 0:
+            break
+        draw *= total
+        for row in range(first, first + count):
+            target = as_index(2 * (position + airspace.offsets[as_index(row)]))
+            if landing[target]:
+                flights[index] = widened(landing[target + 1]) << 32
+                draw -= weights[as_index(row)] * landing[target]
+                if draw < 0:
+                    break
+        index += 1
+    return state, index
 
 
 @inlined
@@ -53,29 +89,18 @@ def launch(
     A destination is drawn from the offsets and accepted in proportion to its weight as a landing place.
     Returns the stream, the adults left and the end of the outbox.
     """
-    adults, outbox, landing = population.adults, population.outbox, airspace.landing
+    adults, outbox = population.adults, population.outbox
     start, position = host * population.adult_slots, airspace.position[host]
     state, long_flyers = tabled_binomial(state, biology.binomials, LONG_FLIGHT, flyers)
     first, offsets, flights = 0, airspace.short_count, flyers - long_flyers
     while True:
-        goal, tries = sent + flights, _TRIES_PER_FLIGHT * flights if offsets else 0
-        index = sent
-        while index < goal and tries > 0:
-            tries -= 1
-            state, offset = from_alias(state, airspace.alias, first, offsets)
-            state, bits = random_bits(state)
-            target = 2 * (position + offset)
-            # No branch on acceptance: a refused destination is overwritten by the next.
-            outbox[np.uint64(index)] = widened(landing[np.uint64(target + 1)]) << 32
-            index += bits & (CERTAIN - 1) < landing[np.uint64(target)]
-        while index < goal:
-            state, found = _search(
-                state, landing, airspace.offsets, airspace.weights, first, offsets, position
-            )
-            if found < 0:
-                break
-            outbox[index] = found << 32
-            index += 1
+        goal = sent + flights
+        if airspace.hosts_alike:
+            state, index = _try_blindly(state, airspace, first, offsets, position, outbox, sent, goal, True)
+        else:
+            state, index = _try_blindly(state, airspace, first, offsets, position, outbox, sent, goal, False)
+        if index < goal:
+            state, index = _search(state, airspace, first, offsets, position, outbox, index, goal)
         while sent < index:
             state, bits = random_bits(state)
             slot = np.uint64(start + product_high(bits, count))
@@ -99,7 +124,8 @@ def land_crowded_out(population: Population, hosts: Hosts, key: int, first_host:
         start = part * population.outbox_slots
         end = start + population.sent[part]
         for index in range(start, end):
-            fetch_landing_place(population, index, end)
+            if outgrows_cache(population):
+                fetch_landing_place(population, index, end)
             flight = population.outbox[np.uint64(index)]
             host = shift_right(flight, 32)
             if first_host <= host < last_host:
@@ -120,7 +146,8 @@ def land(population: Population, first_host: int, last_host: int, resume: int) -
         skipped = min(resume, population.sent[part])
         resume -= skipped
         for index in range(start + skipped, end):
-            fetch_landing_place(population, index, end)
+            if outgrows_cache(population):
+                fetch_landing_place(population, index, end)
             flight = population.outbox[np.uint64(index)]
             host = shift_right(flight, 32)
             if first_host <= host < last_host:

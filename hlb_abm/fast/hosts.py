@@ -1,11 +1,19 @@
 """The hosts' phase: infection and capacity. Removal is done when it is ordered, and ageing needs no work."""
 
 from hlb_abm.fast import records
-from hlb_abm.fast.bits import WORD, count_bits, first_bits, lowest_bit, slots_equal, without_lowest_bit
+from hlb_abm.fast.bits import (
+    WORD,
+    as_index,
+    count_bits,
+    first_bits,
+    lowest_bit,
+    slots_equal,
+    without_lowest_bit,
+)
 from hlb_abm.fast.compilation import inlined
 from hlb_abm.fast.draws import below, stream, uniform
 from hlb_abm.fast.flights import launch
-from hlb_abm.fast.lookahead import fetch_adults
+from hlb_abm.fast.lookahead import fetch_adults, outgrows_cache
 from hlb_abm.fast.state import (
     CROWDING,
     DONE,
@@ -52,7 +60,7 @@ def _fetch_group(population: Population, hosts: Hosts, first_host: int, last_hos
             last_host - first_host
         )
         while occupied:
-            host = first_host + lowest_bit(occupied)
+            host = as_index(first_host + lowest_bit(occupied))
             occupied = without_lowest_bit(occupied)
             if (hosts.infection_day[host] == NEVER) | (population.adult_count[host] > hosts.room[host]):
                 fetch_adults(population, host)
@@ -75,9 +83,10 @@ def hosts_phase(
     sent = outbox_start + population.sent[part]
     for group in range(first_host, last_host, WORD):
         occupied = ~slots_equal(population.adult_count, group, -1, 0) & first_bits(last_host - group)
-        _fetch_group(population, hosts, group + WORD, min(group + 2 * WORD, last_host))
+        if outgrows_cache(population):
+            _fetch_group(population, hosts, group + WORD, min(group + 2 * WORD, last_host))
         while occupied:
-            host = group + lowest_bit(occupied)
+            host = as_index(group + lowest_bit(occupied))
             occupied = without_lowest_bit(occupied)
             count, room = population.adult_count[host], hosts.room[host]
             if sent + count > outbox_start + population.outbox_slots:

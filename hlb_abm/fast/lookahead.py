@@ -8,6 +8,13 @@ from hlb_abm.fast.state import Population
 
 HOSTS_AHEAD = 6  # less than the padding of the counts
 _FLIGHTS_AHEAD = 48
+_CACHED_ADULT_SLOTS = 2**18  # a megabyte
+
+
+@inlined
+def outgrows_cache(population: Population) -> bool:
+    """In a smaller orchard, fetching ahead only costs time."""
+    return len(population.adults) > _CACHED_ADULT_SLOTS
 
 
 @inlined

@@ -52,6 +52,7 @@ class Airspace(NamedTuple):
     offsets: np.ndarray
     weights: np.ndarray
     short_count: int
+    hosts_alike: bool = False  # every chance of landing is 0 or certain, which spares working out a draw
 
 
 class Biology(NamedTuple):

@@ -116,5 +116,7 @@ def new_airspace(scenario: Scenario) -> Airspace:
     return Airspace(position, landing, alias, offsets, weights, split)
 
 
-def set_landing_weights(airspace: Airspace, weights: np.ndarray) -> None:
-    airspace.landing[::2][airspace.position] = np.ceil(weights / (weights.max() or 1) * CERTAIN)
+def with_landing_weights(airspace: Airspace, weights: np.ndarray) -> Airspace:
+    chances = np.ceil(weights / (weights.max() or 1) * CERTAIN).astype(np.int32)
+    airspace.landing[::2][airspace.position] = chances
+    return airspace._replace(hosts_alike=not (chances % CERTAIN).any())

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from hlb_abm.fast.compilation import kernel
 from hlb_abm.management.measure import Measure, Trigger
 from hlb_abm.management.orchard import Orchard
 from hlb_abm.scenario import measures
@@ -16,7 +17,9 @@ class Insecticide(Measure):
         self._trigger = Trigger.of(settings, orchard)
         # The strength on each day after a treatment, ending in none.
         days = np.arange(int(_HALF_LIVES_OF_RESIDUE * settings.half_life_days) + 1)
-        self._strength = np.append(0.5 ** (days / (settings.half_life_days or 1)), 0)
+        strength = np.append(0.5 ** (days / (settings.half_life_days or 1)), 0)
+        self._kill_by_day = np.outer(strength, [settings.adult_kill, settings.nymph_kill, settings.wasp_kill])
+        self._chances = tuple(np.zeros((3, len(orchard.standing))))
         self.treated_day = np.full(len(orchard.standing), -NEVER, np.int32)
         self.last_active_day = 0
 
@@ -29,10 +32,26 @@ class Insecticide(Measure):
             treated = self._trigger.hosts_to_treat(orchard) & (orchard.age_years <= settings.max_age_years)
             if treated.any():
                 self.treated_day[treated] = orchard.day
-                self.last_active_day = orchard.day + len(self._strength) - 2
+                self.last_active_day = orchard.day + len(self._kill_by_day) - 2
                 orchard.record(self._action, treated.sum())
         if orchard.day <= self.last_active_day:
-            strength = self._strength.take(orchard.day - self.treated_day, mode="clip")
-            strength *= orchard.planted_day <= self.treated_day  # a new tree has no residue
-            nymphs = settings.nymph_kill * strength
-            orchard.kill(settings.adult_kill * strength, nymphs, nymphs, settings.wasp_kill * strength)
+            _fill_chances(
+                self._kill_by_day, orchard.day, self.treated_day, orchard.planted_day, self._chances
+            )
+            adults, nymphs, wasps = self._chances
+            orchard.kill(adults, nymphs, nymphs, wasps)
+
+
+@kernel
+def _fill_chances(
+    kill_by_day: np.ndarray,
+    day: int,
+    treated_day: np.ndarray,
+    planted_day: np.ndarray,
+    chances: tuple[np.ndarray, ...],
+) -> None:
+    (adults, nymphs, wasps), worn_off = chances, len(kill_by_day) - 1
+    for host in range(len(treated_day)):
+        is_new = planted_day[host] > treated_day[host]  # and so has no residue
+        days = worn_off if is_new else min(day - treated_day[host], worn_off)
+        adults[host], nymphs[host], wasps[host] = kill_by_day[np.uint64(days)]

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hlb_abm.fast.bits import widened
-from hlb_abm.fast.compilation import inlined, kernel
+from hlb_abm.fast.bits import as_index, widened
+from hlb_abm.fast.compilation import TypedOnce, inlined, kernel
 from hlb_abm.fast.draws import below, binomial, stream
 from hlb_abm.fast.per_host import total
 from hlb_abm.management.measure import Measure
@@ -30,6 +30,7 @@ class _Traits(NamedTuple):
     lifespan_days: float
     diffusion: float
     taxis_nymphs: float
+    taxis_wasps: float
 
 
 class Tamarixia(Measure):
@@ -42,6 +43,8 @@ class Tamarixia(Measure):
         self._development_days = needed.clip(1, _LONGEST_DEVELOPMENT_DAYS)
         self.brood = np.zeros((0, len(orchard.wasps)), np.int32)  # a ring, by day of emergence
         self.last_active_day = 0
+        self._take_off = np.zeros(len(orchard.wasps))
+        self._live_a_day = TypedOnce(_live_a_day)
 
     def next_day(self, day: int) -> int:
         return day if day <= self.last_active_day or total(self._wasps) else NEVER
@@ -54,13 +57,14 @@ class Tamarixia(Measure):
         emerging, conceived = self.brood[day % len(self.brood)], self.brood[emergence_day % len(self.brood)]
         young, old = orchard.nymphs
         taxis, streams = settings.movement == "taxis", self._world.streams
-        eaten, parasitised, active = _live_a_day(
+        eaten, parasitised, active = self._live_a_day(
             wasps,
             np.zeros(len(wasps), np.int32),
             young,
             old,
             emerging,
             conceived,
+            self._take_off,
             orchard.standing,
             orchard.shape[1],
             self._traits,
@@ -73,8 +77,8 @@ class Tamarixia(Measure):
             self._world.ledger[day, Ledger.nymphs_parasitised] = parasitised
         if active:
             self.last_active_day = max(self.last_active_day, emergence_day)
-        if taxis:  # equation (14) of Silveira 2012
-            orchard.set_effect(take_off=wasps / (settings.taxis_wasps + wasps))
+        if taxis:
+            orchard.set_effect(take_off=self._take_off)
 
 
 @inlined
@@ -94,6 +98,7 @@ def _live_a_day(
     old: np.ndarray,
     emerging: np.ndarray,
     conceived: np.ndarray,
+    take_off: np.ndarray,
     standing: np.ndarray,
     columns: int,
     traits: _Traits,
@@ -102,7 +107,9 @@ def _live_a_day(
 ) -> tuple[int, int, bool]:
     """Leaves the nymphs attacked in `young` and `old`. Returns their totals, and if there were wasps."""
     all_eaten, all_parasitised, active = 0, 0, False
+    column = -1
     for host in range(len(wasps)):
+        column = 0 if column == columns - 1 else column + 1  # quicker than dividing
         count = widened(wasps[host] + emerging[host] * standing[host])
         young_count, old_count = widened(young[host]), widened(old[host])
         emerging[host] = young[host] = old[host] = 0
@@ -123,13 +130,14 @@ def _live_a_day(
         state, movers = binomial(state, count, moving if standing[host] else 1.0)
         for _ in range(movers):
             state, neighbour = below(state, 8)
-            neighbour += neighbour >= 4  # the 3 × 3 square without its centre
-            target = host + (neighbour // 3 - 1) * columns + neighbour % 3 - 1
-            inside = 0 <= host % columns + neighbour % 3 - 1 < columns and 0 <= target < len(wasps)
+            down, along = divmod(as_index(neighbour + (neighbour >= 4)), 3)  # 3 × 3 without the centre
+            target = host + (down - 1) * columns + along - 1
+            inside = 0 <= column + along - 1 < columns and 0 <= target < len(wasps)
             if inside and standing[target]:  # edges and gaps reflect
                 arrived[target] += 1
                 count -= 1
         wasps[host] = count * standing[host]
     for host in range(len(wasps)):
         wasps[host] += arrived[host]
+        take_off[host] = wasps[host] / (traits.taxis_wasps + wasps[host])  # equation (14) of Silveira 2012
     return all_eaten, all_parasitised, active
