@@ -1,11 +1,12 @@
 """Run a scenario: pick the engine, apply management, record."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from hlb_abm.callbacks import Progress
 from hlb_abm.errors import InputError
 from hlb_abm.fast.engine import FastEngine
 from hlb_abm.management.manager import Manager
@@ -19,7 +20,6 @@ from hlb_abm.world.streams import replicate_seed
 from hlb_abm.world.trees import EVENTS, TRAITS
 from hlb_abm.world.world import Engine, World
 
-Progress = Callable[[int, int], None]
 _TREES_PER_THREAD = 5_000  # with fewer, handing out the work costs more than it saves
 _TREE_DAYS_PER_REPORT = 500_000
 

@@ -25,7 +25,7 @@ LAYERS = (
     ("world",),
     ("scenario",),
     ("files",),
-    ("errors",),
+    ("errors", "callbacks"),
 )
 
 

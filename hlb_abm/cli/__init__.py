@@ -1,10 +1,13 @@
 """The `hlb` command line."""
 
+import atexit
+import gc
 import importlib
 import io
 import os
 import sys
 from collections.abc import Sequence
+from typing import Any
 
 import typer
 
@@ -15,6 +18,7 @@ COMMANDS = (
     "app", "simulate", "scenarios", "batch", "inspect", "ode", "reproduce",
     "compare", "calibrate", "forecast", "plan",
 )  # fmt: skip
+_ALLOCATIONS_BETWEEN_COLLECTIONS = 10_000
 
 
 def _build() -> typer.Typer:
@@ -40,8 +44,25 @@ def _with_command(arguments: list[str]) -> list[str]:
     return arguments
 
 
+def _refuse_keys_as_flags(program: Any, arguments: list[str]) -> None:
+    name, *rest = arguments
+    if name == "ode" or name not in program.commands:
+        return
+    flags = {"--help", *(flag for parameter in program.commands[name].params for flag in parameter.opts)}
+    given = [argument.partition("=")[0] for argument in rest if argument.startswith("--")]
+    if "--set" in flags and (unknown := [flag[2:] for flag in given if flag not in flags]):
+        from hlb_abm.scenario import PARAMETERS
+
+        if (key := unknown[0]) in PARAMETERS:
+            raise InputError(f"--{key} is not a flag, but {key} is a scenario key. Write --set {key}=VALUE.")
+
+
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run one command. Exits 2 on bad input, 1 on a failure of the system and 130 when interrupted."""
+    if arguments is None:
+        # Searching the libraries' objects for garbage would cost a second, as they load and at the exit.
+        gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS, 2, 10)
+        atexit.register(gc.freeze)
     arguments = list(sys.argv[1:] if arguments is None else arguments)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")  # Windows would write a redirected file in a code page
@@ -49,7 +70,9 @@ def main(arguments: Sequence[str] | None = None) -> None:
         print(f"hlb {__version__}")
         return
     try:
-        _build()(args=_with_command(arguments), prog_name="hlb")
+        program, arguments = typer.main.get_command(_build()), _with_command(arguments)
+        _refuse_keys_as_flags(program, arguments)
+        program(args=arguments, prog_name="hlb")
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(2)

@@ -79,6 +79,8 @@ def parse_value(text: str, key: str) -> Any:
     try:
         return tomllib.loads(f"value = {text}", parse_float=_float)["value"]
     except tomllib.TOMLDecodeError:
+        if re.fullmatch(r"[+-]?\.[0-9]+", text):  # TOML wants a 0 before the point
+            return float(text)
         if _DECIMAL_COMMA.fullmatch(text.lstrip("+-")):
             raise InputError(f"{key}: {_cure('=' + text)}") from None
         if not text or text[0] in "[{\"'":

@@ -1,12 +1,12 @@
 """The epidemic as an animated GIF."""
 
 import io
-from collections.abc import Callable
 
 import numpy as np
 from matplotlib import font_manager
 from PIL import Image, ImageColor, ImageDraw, ImageFont
 
+from hlb_abm.callbacks import Progress, Translate
 from hlb_abm.report.orchard import (
     PALETTES,
     add_legend,
@@ -24,8 +24,8 @@ _FRAMES, _FRAME_MS, _LAST_FRAME_MS = 120, 100, 2000
 def animation_gif(
     result: Result,
     palette: str = "paper",
-    translate: Callable[[str], str] = str,
-    progress: Callable[[int, int], None] | None = None,
+    translate: Translate = str,
+    progress: Progress | None = None,
 ) -> bytes:
     """The true state beside the inspector's view. Matplotlib draws the frame once; the maps are pasted in."""
     replicate, orchard = shown_replicate(result), result.scenario.orchard

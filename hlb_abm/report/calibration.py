@@ -1,7 +1,6 @@
 """Figures of a calibration: the posterior, and the data beside runs drawn from it."""
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
@@ -11,12 +10,11 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter, PercentFormatter
 from scipy.stats import norm
 
+from hlb_abm.callbacks import Translate
 from hlb_abm.files.incidence import INFECTED, VISIBLE, IncidenceSeries
 from hlb_abm.report.style import SERIES_COLOURS, new_figure
 from hlb_abm.studies.calibrate import Calibration
 from hlb_abm.studies.calibrate.priors import declaration
-
-Translate = Callable[[str], str]
 
 _CURVES = {VISIBLE: ("Visible incidence", SERIES_COLOURS[1]), INFECTED: ("Infected trees", SERIES_COLOURS[0])}
 _PATTERN = {

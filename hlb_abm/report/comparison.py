@@ -1,18 +1,15 @@
 """The agent model's curves beside those of the equations."""
 
-from collections.abc import Callable
-
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
+from hlb_abm.callbacks import Translate
 from hlb_abm.report.curves import INCIDENCE_CURVES
 from hlb_abm.report.equations import add_legend
 from hlb_abm.report.style import SERIES_COLOURS, new_figure
 from hlb_abm.studies.compare import Comparison
-
-Translate = Callable[[str], str]
 
 MODEL_LABELS = {
     "agents": "Agent model",

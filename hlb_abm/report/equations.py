@@ -1,6 +1,6 @@
 """Figures of the equation models. Every label goes through `translate`."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
@@ -9,11 +9,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from hlb_abm.callbacks import Translate
 from hlb_abm.report.style import SERIES_COLOURS, new_figure
 from hlb_abm.studies.equations import EquationResult
 from ode_models import Lattice, Model
-
-Translate = Callable[[str], str]
 
 _GREY = "#555555"
 _MOST_MARKED_INTERVENTIONS = 100

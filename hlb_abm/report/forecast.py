@@ -1,13 +1,12 @@
 """Figures of a forecast. `translate` turns each English label into the reader's."""
 
-from collections.abc import Callable
-
 import numpy as np
 import pandas as pd
 from matplotlib.dates import AutoDateLocator, DateFormatter
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
+from hlb_abm.callbacks import Translate
 from hlb_abm.files.survey import HEALTHY
 from hlb_abm.report.style import SERIES_COLOURS, new_figure
 from hlb_abm.studies.forecast.result import Forecast
@@ -15,7 +14,7 @@ from hlb_abm.studies.forecast.result import Forecast
 _MARKS = {"symptomatic": ("Seen with symptoms", "o"), "removed": ("Removed", "X")}
 
 
-def risk_map(forecast: Forecast, translate: Callable[[str], str] = str) -> Figure:
+def risk_map(forecast: Forecast, translate: Translate = str) -> Figure:
     """Each tree's probability of being infected, about to the scale of the ground where that is readable."""
     orchard, trees = forecast.scenario.orchard, forecast.trees
     rows, columns = orchard.rows, orchard.columns
@@ -61,7 +60,7 @@ def risk_map(forecast: Forecast, translate: Callable[[str], str] = str) -> Figur
     return figure
 
 
-def projection_figure(forecast: Forecast, translate: Callable[[str], str] = str) -> Figure:
+def projection_figure(forecast: Forecast, translate: Translate = str) -> Figure:
     projection, survey, trees = forecast.projection, forecast.survey, len(forecast.trees)
     figure, panel = new_figure(size_inches=(8.6, 4.4))
     labels = {"infected": "Infected", "symptomatic": "Have shown symptoms"}
@@ -83,5 +82,5 @@ def projection_figure(forecast: Forecast, translate: Callable[[str], str] = str)
     return figure
 
 
-def forecast_figures(forecast: Forecast, translate: Callable[[str], str] = str) -> dict[str, Figure]:
+def forecast_figures(forecast: Forecast, translate: Translate = str) -> dict[str, Figure]:
     return {"map": risk_map(forecast, translate), "projection": projection_figure(forecast, translate)}

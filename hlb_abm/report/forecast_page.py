@@ -1,9 +1,8 @@
 """A forecast in words and tables, for a grower. `translate` is given each English text before its numbers."""
 
-from collections.abc import Callable
-
 import pandas as pd
 
+from hlb_abm.callbacks import Translate
 from hlb_abm.report.forecast import projection_figure, risk_map
 from hlb_abm.report.html import (
     Block,
@@ -20,8 +19,6 @@ from hlb_abm.report.html import (
 )
 from hlb_abm.report.survey_maps import survey_maps
 from hlb_abm.studies.forecast.result import Forecast
-
-Translate = Callable[[str], str]
 
 _TREES_LISTED = 30
 _RISK_BOUNDS = (0, 0.1, 0.3, 0.7, 0.9, 1.01)

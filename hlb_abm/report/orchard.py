@@ -1,6 +1,6 @@
 """The orchard as a picture."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
+from hlb_abm.callbacks import Translate
 from hlb_abm.report.style import new_figure
 from hlb_abm.results.result import Result, as_inspected
 from hlb_abm.scenario.landscape import Orchard
@@ -67,9 +68,7 @@ def legend_stages(stages: np.ndarray) -> list[Stage]:
     return [*_PAPER_STAGES, *extra]
 
 
-def add_legend(
-    figure: Figure, stages: Iterable[Stage], palette: str, translate: Callable[[str], str]
-) -> None:
+def add_legend(figure: Figure, stages: Iterable[Stage], palette: str, translate: Translate) -> None:
     patches = [
         Patch(
             facecolor=PALETTES[palette][stage],
@@ -134,19 +133,24 @@ def maps_figure(
     result: Result,
     days: Sequence[int] | None = None,
     palette: str = "paper",
-    translate: Callable[[str], str] = str,
+    translate: Translate = str,
 ) -> Figure:
     """The true state on several days, above what an inspector would see."""
     replicate, orchard = shown_replicate(result), result.scenario.orchard
     days = days or telling_days(result, replicate)
     size_inches = (max(2.4 * len(days), 9), 4.4 * height_over_width(orchard) + 1.4)
-    figure, panels = new_figure(2, len(days), size_inches, squeeze=False, sharex=True, sharey=True)
+    figure, panels = new_figure(2, len(days), size_inches, squeeze=False)
     for (truth, seen), day in zip(panels.T, days, strict=True):
         stages = result.stages(day, replicate)
         draw_map(truth, stages, orchard, palette)
         draw_map(seen, as_inspected(stages), orchard, palette)
         truth.set_title(f"{translate('Day')} {day}")
+        truth.set_xticks([])
         seen.set_xlabel(translate("Column"), fontsize=9)
+    for panel in panels[
+        :, 1:
+    ].flat:  # shared axes would keep their ticks, which take most of the drawing time
+        panel.set_yticks([])
     for panel, view in zip(panels[:, 0], ("True state", "What an inspector sees"), strict=True):
         panel.set_ylabel(f"{translate(view)}\n{translate('Row')}", fontsize=9)
     if len(result.outcomes) > 1:

@@ -1,7 +1,6 @@
 """The figures of a plan."""
 
 import textwrap
-from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
@@ -9,11 +8,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from hlb_abm.callbacks import Translate
 from hlb_abm.report.style import SERIES_COLOURS, new_figure, plain
 from hlb_abm.studies.plan.result import Plan
 from hlb_abm.studies.plan.strategies import CURRENT, NOTHING
-
-Translate = Callable[[str], str]
 
 TITLES = {
     "discounted_profit": "Discounted profit",

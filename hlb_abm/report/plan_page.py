@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from hlb_abm.callbacks import Translate
 from hlb_abm.report.html import (
     Block,
     Bullets,
@@ -15,7 +16,7 @@ from hlb_abm.report.html import (
     Tiles,
     page,
 )
-from hlb_abm.report.plan import TITLES, Translate, amount, plan_figures, shown_leaders
+from hlb_abm.report.plan import TITLES, amount, plan_figures, shown_leaders
 from hlb_abm.scenario import PARAMETERS, SECTIONS
 from hlb_abm.scenario.loading import value_text
 from hlb_abm.studies.plan.cautions import prices_used

@@ -1,11 +1,10 @@
 """Sobol and Morris indices, with their intervals."""
 
-from collections.abc import Callable
-
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from hlb_abm.callbacks import Translate
 from hlb_abm.report.style import new_figure
 from hlb_abm.studies.sweep.outcomes import TITLES
 
@@ -17,7 +16,7 @@ _BARS = {
 }
 
 
-def sensitivity_figure(indices: pd.DataFrame, translate: Callable[[str], str] = str) -> Figure:
+def sensitivity_figure(indices: pd.DataFrame, translate: Translate = str) -> Figure:
     """A panel an outcome, with the keys in the order of their importance to the first."""
     outcomes = list(indices["outcome"].unique())
     bars = [name for name in _BARS if (indices["index"] == name).any()]

@@ -1,13 +1,13 @@
 """A result in a few lines."""
 
-from collections.abc import Callable
-
 import numpy as np
 import pandas as pd
 
+from hlb_abm.callbacks import Translate
 from hlb_abm.report.curves import BAND_PERCENTILES
 from hlb_abm.results.result import Result
 
+_ADVICE = "One run is one throw of the dice: run replicates to see how often it takes hold."
 # The outcome, its label and its format.
 _DISEASE_LINES = (
     ("incidence_50_day", "Day on which incidence reached 50%", "{:.0f}"),
@@ -29,10 +29,10 @@ _LINES_IF_ANY = (
 )
 
 
-def summary_lines(result: Result, translate: Callable[[str], str] = str) -> list[str]:
+def summary_lines(result: Result, translate: Translate = str, advice: str = _ADVICE) -> list[str]:
     """A verdict, then `label: value` lines. Replicates give the median and the 5–95% range."""
     outcomes = result.outcomes
-    lines = _verdict(result, translate)
+    lines = _verdict(result, translate, advice)
     if outcomes["took_hold"].any():
         outcomes = outcomes[outcomes["took_hold"]]
     shown = [
@@ -45,7 +45,7 @@ def summary_lines(result: Result, translate: Callable[[str], str] = str) -> list
     ]
 
 
-def _verdict(result: Result, translate: Callable[[str], str]) -> list[str]:
+def _verdict(result: Result, translate: Translate, advice: str) -> list[str]:
     runs = len(result.outcomes)
     took_hold, died_out = result.outcomes[["took_hold", "died_out"]].sum()
     if runs > 1:
@@ -64,12 +64,12 @@ def _verdict(result: Result, translate: Callable[[str], str]) -> list[str]:
             "The disease died out in this run."
             if died_out
             else "The disease is present, but had not taken hold (incidence above 5%) by the last day.",
-            "One run is one throw of the dice: run replicates to see how often it takes hold.",
+            advice,
         ]
     return [translate(line).format(runs=runs, took_hold=took_hold) for line in lines]
 
 
-def _value(values: pd.Series, form: str, translate: Callable[[str], str]) -> str:
+def _value(values: pd.Series, form: str, translate: Translate) -> str:
     reached = values.dropna()
     if reached.empty:
         return translate("not reached")

@@ -1,7 +1,5 @@
 """Figures of a survey's progress and pattern. `translate` turns each English label into the reader's."""
 
-from collections.abc import Callable
-
 import numpy as np
 import pandas as pd
 from matplotlib import colormaps
@@ -10,6 +8,7 @@ from matplotlib.dates import AutoDateLocator, DateFormatter
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
+from hlb_abm.callbacks import Translate
 from hlb_abm.files.survey import Survey
 from hlb_abm.report.style import new_figure
 from hlb_abm.report.survey_maps import survey_maps
@@ -18,7 +17,7 @@ from hlb_abm.studies.pattern_survey import DAYS_PER_YEAR, SurveyDescription, des
 _MAX_EDGE_LINES = 6
 
 
-def _date_axis(panel: Axes, dates: pd.Series, translate: Callable[[str], str]) -> None:
+def _date_axis(panel: Axes, dates: pd.Series, translate: Translate) -> None:
     span = dates.max() - dates.min()
     margin = max(span / 15, pd.Timedelta(days=3))
     panel.set(xlim=(dates.min() - margin, dates.max() + margin), xlabel=translate("Date"))
@@ -29,13 +28,13 @@ def _date_axis(panel: Axes, dates: pd.Series, translate: Callable[[str], str]) -
     panel.xaxis.set_major_formatter(DateFormatter("%Y-%m-%d"))  # reads the same in every language
 
 
-def _incidence_axis(panel: Axes, translate: Callable[[str], str]) -> None:
+def _incidence_axis(panel: Axes, translate: Translate) -> None:
     panel.set_ylim(0, min(panel.get_ylim()[1] * 1.1, 1.02))
     panel.set_ylabel(translate("Trees symptomatic or removed"))
     panel.yaxis.set_major_formatter(PercentFormatter(1))
 
 
-def progress_figure(description: SurveyDescription, translate: Callable[[str], str] = str) -> Figure:
+def progress_figure(description: SurveyDescription, translate: Translate = str) -> Figure:
     counts = description.counts
     figure, panel = new_figure()
     panel.plot(counts["date"], counts["incidence"], "o", color="black", label=translate("Observed"), zorder=3)
@@ -52,7 +51,7 @@ def progress_figure(description: SurveyDescription, translate: Callable[[str], s
     return figure
 
 
-def dispersion_figure(description: SurveyDescription, translate: Callable[[str], str] = str) -> Figure:
+def dispersion_figure(description: SurveyDescription, translate: Translate = str) -> Figure:
     figure, panel = new_figure()
     table = description.dispersion.dropna(subset="dispersion_index")
     for (height, width), rows in table.groupby(["quadrat_rows", "quadrat_columns"]):
@@ -71,7 +70,7 @@ def dispersion_figure(description: SurveyDescription, translate: Callable[[str],
     return figure
 
 
-def edge_figure(description: SurveyDescription, translate: Callable[[str], str] = str) -> Figure:
+def edge_figure(description: SurveyDescription, translate: Translate = str) -> Figure:
     figure, panel = new_figure()
     by_date = list(description.edge.groupby("date"))
     shown = np.linspace(0, len(by_date) - 1, min(len(by_date), _MAX_EDGE_LINES)).round().astype(int)
@@ -94,7 +93,7 @@ def edge_figure(description: SurveyDescription, translate: Callable[[str], str] 
 
 
 def survey_figures(
-    survey: Survey, description: SurveyDescription | None = None, translate: Callable[[str], str] = str
+    survey: Survey, description: SurveyDescription | None = None, translate: Translate = str
 ) -> dict[str, Figure]:
     """All four figures, under the keys `maps`, `progress`, `dispersion` and `edge`."""
     description = description or describe_survey(survey)

@@ -1,7 +1,7 @@
 """Maps of what users bring: a survey's trees by date, and an orchard's plants."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
+from hlb_abm.callbacks import Translate
 from hlb_abm.files.orchard_map import PLANT_NAMES, OrchardMap
 from hlb_abm.files.survey import HEALTHY, MISSING, REMOVED, STATUS_NAMES, SYMPTOMATIC, Survey
 from hlb_abm.report.style import new_figure, plain
@@ -47,7 +48,7 @@ def _legend(figure: Figure, labels: Sequence[str], colours: Sequence[str]) -> No
     figure.legend(patches, labels, loc="outside upper center", ncols=len(labels), frameon=False)
 
 
-def survey_maps(survey: Survey, translate: Callable[[str], str] = str) -> Figure:
+def survey_maps(survey: Survey, translate: Translate = str) -> Figure:
     """A map a date; of a long series, MAX_MAPS dates evenly spread from the first to the last."""
     dates, rows, columns = survey.status.shape
     shown = np.linspace(0, dates - 1, min(dates, MAX_MAPS)).round().astype(int)
@@ -72,7 +73,7 @@ def survey_maps(survey: Survey, translate: Callable[[str], str] = str) -> Figure
     return figure
 
 
-def orchard_figure(orchard_map: OrchardMap, translate: Callable[[str], str] = str) -> Figure:
+def orchard_figure(orchard_map: OrchardMap, translate: Translate = str) -> Figure:
     rows, columns = orchard_map.kind.shape
     figure, panel = new_figure(size_inches=(_WIDTH_INCHES, min(max(8 * rows / columns + 1, 3), 9)))
     _draw(panel, orchard_map.kind, _PLANT_COLOURS)

@@ -1,6 +1,5 @@
 """A sweep's outcomes against its swept values."""
 
-from collections.abc import Callable
 from textwrap import fill
 from typing import Any
 
@@ -11,6 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from scipy.special import stdtrit
 
+from hlb_abm.callbacks import Translate
 from hlb_abm.report.sensitivity import sensitivity_figure
 from hlb_abm.report.style import SERIES_COLOURS, new_figure, plain
 from hlb_abm.studies.sweep.outcomes import TITLES, is_day, typical
@@ -24,7 +24,7 @@ _BINS = 8
 _POINTS_PER_BIN = 12  # with fewer, the line follows the other keys' scatter
 
 
-def sweep_figures(result: SweepResult, translate: Callable[[str], str] = str) -> dict[str, Figure]:
+def sweep_figures(result: SweepResult, translate: Translate = str) -> dict[str, Figure]:
     """`outcomes`, and for a Sobol or Morris design `sensitivity`."""
     figures = {}
     if len(result._good):
@@ -34,7 +34,7 @@ def sweep_figures(result: SweepResult, translate: Callable[[str], str] = str) ->
     return figures
 
 
-def _outcomes_figure(sweep: Sweep, runs: pd.DataFrame, translate: Callable[[str], str]) -> Figure:
+def _outcomes_figure(sweep: Sweep, runs: pd.DataFrame, translate: Translate) -> Figure:
     keys = [key for key in sweep.keys if len(sweep.grid.get(key, "sampled")) > 1] or sweep.keys[:1]
     # Of two keys in a grid, or a grid crossed with a sample, the one with fewer values gives the colours.
     in_grid = [key for key in reversed(keys) if 1 < len(sweep.grid.get(key, ())) <= len(SERIES_COLOURS)]
@@ -121,7 +121,7 @@ def _positions(panel: Axes, sweep: Sweep, values: pd.Series, key: str) -> tuple[
     return places, places, 0.4
 
 
-def _scale(panel: Axes, values: pd.Series, translate: Callable[[str], str]) -> float:
+def _scale(panel: Axes, values: pd.Series, translate: Translate) -> float:
     """Set the vertical axis, and return the height of the strip for runs in which the outcome never came."""
     low, high = (values.min(), values.max()) if values.notna().any() else (0, 1)
     span = high - low or abs(high) * 0.2 or 1
@@ -144,7 +144,7 @@ def _draw(
     key: str,
     outcome: str,
     colour_key: str | None,
-    translate: Callable[[str], str],
+    translate: Translate,
 ) -> None:
     values = runs[outcome].astype(float)
     places, groups, room = _positions(panel, sweep, runs[key], key)

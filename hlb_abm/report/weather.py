@@ -1,15 +1,14 @@
 """The figure of a weather file."""
 
-from collections.abc import Callable
-
 from matplotlib.dates import AutoDateLocator, DateFormatter
 from matplotlib.figure import Figure
 
+from hlb_abm.callbacks import Translate
 from hlb_abm.files.weather import Weather
 from hlb_abm.report.style import new_figure
 
 
-def weather_figure(weather: Weather, translate: Callable[[str], str] = str) -> Figure:
+def weather_figure(weather: Weather, translate: Translate = str) -> Figure:
     dates, temperatures = weather.table["date"], weather.table["temperature_c"]
     figure, panel = new_figure()
     panel.plot(

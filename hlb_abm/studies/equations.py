@@ -1,12 +1,13 @@
 """Solve an equation model by name, with its equilibria, its thresholds and, if asked, an ensemble."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
 
+from hlb_abm.callbacks import Progress
 from hlb_abm.errors import InputError
 from ode_models import (
     MODELS,
@@ -69,7 +70,7 @@ def solve_equations(
     runs: int | None = None,
     ranges: Mapping[str, tuple[float, float]] | None = None,
     seed: int = 1,
-    progress: Callable[[int, int], None] | None = None,
+    progress: Progress | None = None,
 ) -> EquationResult:
     """`name` is a key of `ode_models.MODELS`. Giving `runs` or `ranges` adds a Latin hypercube ensemble."""
     with _as_input_error():

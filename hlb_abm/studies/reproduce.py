@@ -1,11 +1,12 @@
 """Compute again the results of the equation papers, and judge each published claim. Nothing is fitted."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
 
+from hlb_abm.callbacks import Progress
 from hlb_abm.studies.equations import EquationResult, solve_equations
 from hlb_abm.studies.reproduce_disease import corn_stunt_claims, hlb_claims
 from hlb_abm.studies.reproduce_ipm import ipm_claims, lattice_claims
@@ -39,7 +40,7 @@ class Reproduction:
     cases: Mapping[str, EquationResult]
 
 
-def reproduce(seed: int = 1, progress: Callable[[int, int], None] | None = None) -> Reproduction:
+def reproduce(seed: int = 1, progress: Progress | None = None) -> Reproduction:
     cases = {}
     for name, (model, settings, until) in _CASES.items():
         runs = 1000 if model == "hlb" else None

@@ -11,6 +11,7 @@ from numbers import Integral
 from pathlib import Path
 from typing import Any, Protocol, Self, TypeVar
 
+from hlb_abm.callbacks import Progress
 from hlb_abm.errors import Cancelled, InputError
 from hlb_abm.memory import runs_that_fit
 from hlb_abm.scenario import Scenario
@@ -20,7 +21,6 @@ from hlb_abm.studies.worker import pack_call, unpack_reply
 
 Task = TypeVar("Task")
 Value = TypeVar("Value")
-Progress = Callable[[int, int], None]
 
 MAX_WORKERS = 1024
 _HEARTBEAT_SECONDS = 0.5

@@ -1,5 +1,6 @@
 """What a worker does, and the messages that it exchanges. They are pickles, in transit only."""
 
+import gc
 import os
 import pickle
 import sys
@@ -83,7 +84,10 @@ def serve(preload: str) -> None:
 
     threading.Thread(target=listen, daemon=True).start()
     if preload:
+        gc.disable()  # importing makes many objects, and no garbage worth looking for
         import_module(preload)
+        gc.freeze()
+        gc.enable()
     try:
         replies.write(READY)
         replies.flush()

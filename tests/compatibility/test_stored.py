@@ -52,3 +52,11 @@ def test_a_forecast_opens_and_its_states_start_runs(stored):
     scenario, snapshot = forecast.states[0]
     assert len(forecast.trees) == 24
     assert hlb_abm.Run(scenario, start=snapshot).stages()[1, 1] == hlb_abm.Stage.SYMPTOMATIC
+
+
+def test_a_plan_runs_again_from_its_folder_with_the_same_strategies(stored):
+    again = hlb_abm.plan(options=stored / "plan/options.toml", workers=1)
+    search = pd.read_csv(stored / "plan/search.csv")
+    assert again.search["name"].tolist() == search["name"].tolist()
+    for name, table in again.tables().items():
+        assert set(pd.read_csv(stored / f"plan/{name}.csv")) <= set(table)

@@ -83,3 +83,9 @@ def test_the_example_says_that_it_is_simulated_and_shows_a_young_epidemic():
     survey = read_survey(EXAMPLE_SURVEY)
     assert survey.status.shape == (3, 20, 42)
     assert 0.02 < (survey.status[-1] == SYMPTOMATIC).mean() < 0.06
+
+
+def test_a_detection_with_a_decimal_comma_is_explained(hlb):
+    code, _, error = hlb("forecast", "example", "--detection", "0,8")
+    assert code == 2
+    assert "Write 0.8" in error

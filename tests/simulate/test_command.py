@@ -128,6 +128,17 @@ def test_a_bad_setting_exits_2_with_one_line_and_writes_nothing(hlb, setting, me
     assert not list(Path().iterdir())
 
 
+def test_a_scenario_key_given_as_a_flag_is_pointed_to_set(hlb):
+    code, _, error = hlb("simulate", "--days", "30")
+    assert code == 2
+    assert "Write --set days=" in error
+
+
+def test_a_number_may_start_with_its_point(hlb):
+    hlb("simulate", "--set", "days=1", "--set", "roguing.detection=.8", "--out", "run")
+    assert load_scenario("run/scenario.toml")["roguing.detection"] == 0.8
+
+
 def test_a_printed_scenario_is_a_file_to_start_from(hlb):
     assert "single" in hlb("scenarios")[1]
     Path("mine.toml").write_text(hlb("scenarios", "farm")[1], encoding="utf-8")

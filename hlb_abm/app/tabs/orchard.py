@@ -12,7 +12,8 @@ from hlb_abm.app.orchard.recorder import Recorder
 from hlb_abm.app.scenario_form import DraftError
 from hlb_abm.app.state import translate
 from hlb_abm.app.widgets.display import Button, Card, Message, Row, Text, key_title
-from hlb_abm.app.widgets.work import Progress, WorkStatus, use_work
+from hlb_abm.app.widgets.work import WorkStatus, use_work
+from hlb_abm.callbacks import Progress
 from hlb_abm.results.result import Result
 from hlb_abm.scenario import PARAMETERS, Scenario
 from hlb_abm.studies.replicates import run_replicates

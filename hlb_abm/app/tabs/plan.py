@@ -17,7 +17,8 @@ from hlb_abm.app.widgets.display import Button, Card, Message, Notes, Row, Text
 from hlb_abm.app.widgets.files import Download, Upload, UploadedFile, csv_files, png_files, zipped
 from hlb_abm.app.widgets.form import Field, Form, Group
 from hlb_abm.app.widgets.report import Report, with_decimal_marks
-from hlb_abm.app.widgets.work import Progress, WorkStatus, use_work
+from hlb_abm.app.widgets.work import WorkStatus, use_work
+from hlb_abm.callbacks import Progress
 from hlb_abm.files.folder import csv_text
 from hlb_abm.files.text import decode
 from hlb_abm.report.plan import plan_figures

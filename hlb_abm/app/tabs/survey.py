@@ -20,7 +20,8 @@ from hlb_abm.app.survey.forecast import (
 from hlb_abm.app.widgets.display import Button, Card, Message, Notes, Row, Text
 from hlb_abm.app.widgets.files import Download, Upload, UploadedFile
 from hlb_abm.app.widgets.form import Form
-from hlb_abm.app.widgets.work import Progress, WorkStatus, use_work
+from hlb_abm.app.widgets.work import WorkStatus, use_work
+from hlb_abm.callbacks import Progress
 from hlb_abm.errors import InputError
 from hlb_abm.examples import EXAMPLE_SURVEY
 from hlb_abm.files.survey import read_survey

@@ -16,7 +16,8 @@ from matplotlib.figure import Figure
 
 from hlb_abm.app.state import translate
 from hlb_abm.app.widgets.display import Button
-from hlb_abm.app.widgets.work import Progress, Work, WorkStatus, use_work
+from hlb_abm.app.widgets.work import Work, WorkStatus, use_work
+from hlb_abm.callbacks import Progress
 from hlb_abm.errors import InputError
 from hlb_abm.files.folder import csv_text
 from hlb_abm.files.text import MAX_FILE_BYTES

@@ -12,9 +12,9 @@ import solara
 from hlb_abm.app import engine
 from hlb_abm.app.state import number, translate
 from hlb_abm.app.widgets.display import Button, Message, Text
+from hlb_abm.callbacks import Progress
 from hlb_abm.errors import Cancelled, InputError
 
-Progress = Callable[[int, int], None]
 _REPORT_INTERVAL_S = 0.25
 
 

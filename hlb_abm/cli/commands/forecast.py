@@ -22,7 +22,7 @@ def command(
     ] = "field",
     settings: Settings = None,
     years: Annotated[int, typer.Option(metavar="N", help="How many years to look ahead.")] = 3,
-    detection: Annotated[float | None, typer.Option(metavar="CHANCE", help=_DETECTION)] = None,
+    detection: Annotated[str | None, typer.Option(metavar="CHANCE", help=_DETECTION)] = None,
     date_order: Annotated[DateOrder | None, typer.Option(help="How to read a date like 03/04/2024.")] = None,
     seed: Seed = None,
     workers: Workers = None,
@@ -33,7 +33,7 @@ def command(
     """Estimate which healthy-looking trees are already infected, and what the next years bring."""
     from hlb_abm.cli.terminal import print_table, progress_bar
     from hlb_abm.files.folder import check_folder, write_atomically, write_csv
-    from hlb_abm.files.toml import parse_settings
+    from hlb_abm.files.toml import parse_settings, parse_value
     from hlb_abm.studies.forecast import forecast, save_forecast
 
     path = EXAMPLE_SURVEY if survey == "example" and not Path(survey).is_file() else Path(survey)
@@ -45,7 +45,7 @@ def command(
             scenario,
             settings=values,
             years=years,
-            detection=detection,
+            detection=None if detection is None else parse_value(detection, "detection"),
             seed=seed,
             date_order=cast(Any, date_order),
             workers=workers,

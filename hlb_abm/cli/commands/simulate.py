@@ -22,6 +22,8 @@ from hlb_abm.cli.terminal import progress_bar
 if TYPE_CHECKING:
     from hlb_abm.results.result import Result
 
+_ADVICE = "One run is one throw of the dice: add --replicates 20 to see how often it takes hold."
+
 
 class Palette(StrEnum):
     paper = "paper"
@@ -79,9 +81,7 @@ def command(
         checkpoint.unlink(missing_ok=True)
     size = f"{loaded.orchard.rows} × {loaded.orchard.columns}"
     print(f"{size} orchard, {counted(loaded.days, 'day')}, seed {loaded.seed}, {loaded.engine} engine.")
-    print(
-        *summary_lines(result, lambda line: line.replace("run replicates", "add --replicates 20")), sep="\n"
-    )
+    print(*summary_lines(result, advice=_ADVICE), sep="\n")
     _draw(result, folder, palette.value, animation)
     print(f"Results are in {folder}")
 

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from hlb_abm.callbacks import Progress, Translate
 from hlb_abm.results.result import Result
 from hlb_abm.scenario import Scenario, load_scenario
-from hlb_abm.simulation import Progress
 from hlb_abm.studies.compare import disease, notes, translation, wasps
 from hlb_abm.studies.compare.fitting import FEWEST_DAYS_TO_FIT, FEWEST_RUNS_FOR_INTERVALS, Row
 from hlb_abm.studies.replicates import run_replicates
@@ -41,7 +41,7 @@ class Comparison:
         models = [model for model in ("agents", *MODELS) if model in wide.index]
         return wide.loc[models, names].rename_axis(columns=None).reset_index()
 
-    def notes(self, translate: Callable[[str], str] = str) -> list[str]:
+    def notes(self, translate: Translate = str) -> list[str]:
         """Which runs were averaged, how the models differ, and what the curves do not determine."""
         scenario, sentences = self.scenario, notes.run_notes(self.scenario, self.runs, translate)
         if translation.has_disease(scenario):

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from hlb_abm.callbacks import Progress
 from hlb_abm.scenario import Scenario
 from hlb_abm.studies.compare.fitting import Problem, Row, Values, fit_runs, interval, resampling_weights
 from hlb_abm.studies.compare.solver import COMPARTMENTS, integrate
@@ -51,7 +52,7 @@ def compartment_curves(values: Values, days: int) -> Curves:
     return dict(zip(QUANTITIES[2:] + QUANTITIES[:2], states.T, strict=True))
 
 
-def mean_field_curves(scenario: Scenario, progress: Callable[[int, int], None]) -> Curves:
+def mean_field_curves(scenario: Scenario, progress: Progress) -> Curves:
     model = mean_field_model(scenario)
     table = model.solve(times=np.arange(scenario.days + 1), progress=progress).trajectory
     table = table.assign(**model.derived(table), incubating=table["latent"] + table["asymptomatic"])

@@ -1,14 +1,11 @@
 """What a reader must know about a comparison, as fixed sentences that can be translated."""
 
-from collections.abc import Callable
-
 import pandas as pd
 
+from hlb_abm.callbacks import Translate
 from hlb_abm.scenario import Scenario
 from hlb_abm.studies.compare.fitting import FEWEST_DAYS_TO_FIT, FEWEST_RUNS_FOR_INTERVALS
 from hlb_abm.studies.compare.translation import has_disease, has_wasps, infective_adults_come, left_out
-
-Translate = Callable[[str], str]
 
 _WELL_MIXED_SCALES = 1  # a flight scale of at least this many diagonals of the orchard
 

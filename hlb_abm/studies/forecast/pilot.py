@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import minimize
 
+from hlb_abm.callbacks import Progress
 from hlb_abm.management.measure import Measure, next_repeat
 from hlb_abm.management.orchard import Orchard
 from hlb_abm.scenario import Scenario
@@ -14,7 +15,7 @@ from hlb_abm.studies.forecast.orchard import NO_REMOVALS, with_infective_arrival
 from hlb_abm.studies.forecast.pressure import Infected, measure_exposure, no_infections
 from hlb_abm.studies.forecast.records import LONG_AGO, NOT_YET
 from hlb_abm.studies.forecast.spread import Ground, Spread, lay_ground
-from hlb_abm.studies.runner import Progress, Runner
+from hlb_abm.studies.runner import Runner
 from hlb_abm.world.streams import Streams
 from hlb_abm.world.trees import NEVER
 

@@ -1,11 +1,12 @@
 """What a forecast holds."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
 
+from hlb_abm.callbacks import Translate
 from hlb_abm.files.survey import Survey
 from hlb_abm.scenario import Scenario
 from hlb_abm.world.start import Snapshot
@@ -21,7 +22,7 @@ class Note:
     template: str
     values: Mapping[str, Any] = field(default_factory=dict)
 
-    def text(self, translate: Callable[[str], str] = str) -> str:
+    def text(self, translate: Translate = str) -> str:
         return translate(self.template).format(**self.values)
 
 

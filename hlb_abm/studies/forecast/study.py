@@ -1,12 +1,13 @@
 """The steps of a forecast, in order."""
 
 from collections.abc import Callable, Mapping
-from numbers import Integral
+from numbers import Integral, Real
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from hlb_abm.callbacks import Progress
 from hlb_abm.errors import InputError
 from hlb_abm.files.dates import DateOrder
 from hlb_abm.files.survey import Survey, read_survey
@@ -21,7 +22,7 @@ from hlb_abm.studies.forecast.records import Records, read_records
 from hlb_abm.studies.forecast.result import Forecast
 from hlb_abm.studies.forecast.spread import Spread
 from hlb_abm.studies.forecast.states import drawn_scenario, history_of, run_future
-from hlb_abm.studies.runner import Progress, Runner
+from hlb_abm.studies.runner import Runner
 
 MAX_TREES, MAX_POSITIONS, MAX_YEARS = 10_000, 40_000, 20
 _FEWEST_STATES, _ADULTS_IN_ALL_STATES = 30, 4_000_000
@@ -61,7 +62,7 @@ def forecast(
         if progress:
             progress(int(step), _STEPS)
 
-    with Runner(workers, scheduler) as runner:
+    with Runner.within_memory(orchard, workers, scheduler) as runner:
         trees = int(records.current.sum())
         spread = fit_spread(orchard, trees, runner, lambda done, total: report(_PILOT_DONE * done / total))
         return infer(survey, records, biology, orchard, spread, detection, Effort(), runner, report)
@@ -116,7 +117,7 @@ def infer(
 def _check_request(biology: Scenario, years: int, detection: float | None) -> None:
     if not (isinstance(years, Integral) and 1 <= years <= MAX_YEARS):
         raise InputError(f"years: {years!r} is not allowed. Give a whole number from 1 to {MAX_YEARS}.")
-    if detection is not None and not 0.05 <= detection <= 1:
+    if detection is not None and not (isinstance(detection, Real) and 0.05 <= detection <= 1):
         raise InputError(
             f"detection: {detection!r} is not allowed. Give a chance from 0.05 to 1, such as 0.47."
         )

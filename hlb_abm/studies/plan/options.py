@@ -13,6 +13,7 @@ from hlb_abm.errors import InputError
 from hlb_abm.files.text import read_text
 from hlb_abm.files.toml import flatten, parse_toml
 from hlb_abm.scenario import PARAMETERS, SECTIONS, builtin_scenarios, find_parameter
+from hlb_abm.scenario.embedding import located
 from hlb_abm.studies.sweep.sweep import FILE_KEYS
 
 FORMAT_VERSION = 1
@@ -112,7 +113,7 @@ def checked_settings(settings: Mapping[str, Any]) -> dict[str, Any]:
 def _located(key: str, name: str, folder: Path | None) -> Path:
     if folder is None:
         raise InputError(f"{key} names another file. Remove that line and load the file by itself.")
-    return folder / Path(name.replace("\\", "/")).expanduser()
+    return located(name, folder)
 
 
 def _check_shape(tables: Mapping[str, Any]) -> None:

@@ -1,10 +1,11 @@
 """The strategies that a plan compares: every combination of the options, and the two baselines."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from itertools import product
 from typing import Any
 
+from hlb_abm.callbacks import Translate
 from hlb_abm.errors import InputError
 from hlb_abm.scenario import Scenario
 from hlb_abm.studies.plan.options import MANAGEMENT_KEYS, MEASURES, Groups
@@ -19,7 +20,7 @@ class Strategy:
     measures: tuple[str, ...]  # those that are switched on
     baselines: tuple[str, ...] = ()
 
-    def name(self, translate: Callable[[str], str] = str) -> str:
+    def name(self, translate: Translate = str) -> str:
         choices, baselines = (
             "; ".join(map(translate, self.choices)),
             ", ".join(map(translate, self.baselines)),

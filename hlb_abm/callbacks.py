@@ -1,0 +1,6 @@
+"""What the command line and the app hand down to the work that they start."""
+
+from collections.abc import Callable
+
+Progress = Callable[[int, int], None]  # is given the steps done and in all, and may raise Cancelled
+Translate = Callable[[str], str]  # from English; `str` leaves the text as it is
