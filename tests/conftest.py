@@ -1,3 +1,5 @@
+import gc
+import os
 from pathlib import Path
 
 import pytest
@@ -5,6 +7,8 @@ from hypothesis import settings
 
 from hlb_abm.cli import main
 
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the tests already fill every core
+gc.set_threshold(10_000, 2, 10)  # as the command line does
 settings.register_profile("repeatable", derandomize=True, deadline=None, database=None, max_examples=40)
 settings.load_profile("repeatable")
 
