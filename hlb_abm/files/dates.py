@@ -31,6 +31,9 @@ _TIME = re.compile(
     r"\s*(?:Z|UTC|GMT)?\s*(?:[+-]\d\d:?(?:\d\d)?)?$",
     re.IGNORECASE,
 )
+_OTHER_EVENT = re.compile(
+    r"\b(export|print|generat|creat|planted|planting|impress|gerad|criad|plantio|plantad|replant)"
+)
 _EXCEL_DAY_ZERO = datetime.date(1899, 12, 30)
 _YEARS = range(1900, 2201)
 
@@ -62,6 +65,8 @@ def _readings(text: str) -> Readings:
         return Readings(day, day)
     text = re.sub(r"^(\d{4}|\d{8})[.,]0+$", r"\1", text)
     text = re.sub(r"^([12])[., ](\d{3})$", r"\1\2", text)  # a year in a cell formatted with a thousands mark
+    if re.fullmatch(r"\d{4}[.,]\d", text):  # 2021.2 is a semester or a fraction of a year, not February
+        return Readings(None, None)
     parts = [part for part in re.findall(r"\d+|[a-z]+", words(text)) if not _FILLER.fullmatch(part)]
     shape = "".join(
         "M" if part in _MONTHS else {1: "n", 2: "n", 4: "Y", 8: "8"}.get(len(part) * part.isdigit(), "?")
@@ -112,6 +117,11 @@ def date_within(label: str) -> str | None:
             if readings(text):
                 return text
     return None
+
+
+def is_other_event(label: str) -> bool:
+    """Whether a title or a header dates something other than an observation, such as the planting."""
+    return bool(_OTHER_EVENT.search(words(label)))
 
 
 def order_in_header(header: str) -> DateOrder | None:

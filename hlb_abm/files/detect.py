@@ -1,7 +1,7 @@
 """Tell what kind of table a file holds, and read it."""
 
 from pathlib import Path, PurePath
-from typing import Literal
+from typing import Literal, get_args
 
 from hlb_abm.errors import InputError
 from hlb_abm.files.cells import quoted, words
@@ -45,6 +45,8 @@ def read_file(
     path: str | Path, kind: Kind | None = None, date_order: DateOrder | None = None, name: str | None = None
 ) -> Weather | Survey | OrchardMap | IncidenceSeries:
     """Read a weather file, a survey, a map or an incidence series; each has a tidy `table` and `notes`."""
+    if kind and kind not in get_args(Kind):
+        raise InputError(f"The kind is weather, survey, map or incidence, not {quoted(str(kind))}.")
     sheets = read_sheets(path, name)
     kinds = [kind] if kind else [_kind_of_sheet(sheet) for sheet in sheets]
     if "survey" in kinds:

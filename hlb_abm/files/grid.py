@@ -12,6 +12,8 @@ MAX_SIDE = 2000
 MAX_CELLS = 5_000_000
 
 _ROW_NAMES = ("row", "linha", "rua", "fileira", "fila", "line", "lin")
+_TOTALS = ("total", "totals", "totais", "sum", "soma")
+BLOCK_COLUMNS = ("block", "talhao", "quadra", "bloco", "plot", "parcela", "lote")
 _COLUMN_NAMES = (
     "column", "coluna", "col", "columna", "position", "posicao", "pos", "tree", "planta", "arvore", "plant",
     "pe", "cova",
@@ -43,6 +45,15 @@ def find_tree_table(sheet: Sheet) -> Table | None:
         if not any(line.cell(row).isdigit() and line.cell(column).isdigit() for line in table.body[:5]):
             return None
     return table
+
+
+def refuse_metres(table: Table, columns: tuple[int, int]) -> None:
+    """Whole metres would pass for positions, with gaps between the trees."""
+    for name in map(table.header.cell, columns):
+        if re.search(r" (m|metros|metres|meters)$", words(name)):
+            raise table.sheet.error(
+                table.header, f"{quoted(name)} is a distance. Give positions as counts of trees, not metres."
+            )
 
 
 def describe_axes(header: Sequence[str], columns: tuple[int, int]) -> str:
@@ -129,7 +140,10 @@ def _numbering(labels: Sequence[str], is_cell: Callable[[str], bool], has_corner
 
 def _column_numbering(row: Row, is_cell: Callable[[str], bool]) -> int:
     cells = row.cells[next(index for index, cell in enumerate(row.cells) if cell) :]
-    return _numbering(cells, is_cell, len(cells) < len(row.cells)) or (
+    has_corner = len(cells) < len(row.cells)
+    if len(cells) > 2 and words(cells[-1]) in _TOTALS:
+        cells = cells[:-1]
+    return _numbering(cells, is_cell, has_corner) or (
         0 if is_cell(cells[0]) else _numbering(cells[1:], is_cell, True)
     )
 
@@ -182,6 +196,18 @@ def usual_width(rows: list[Row]) -> int:
     return sorted(len(row.cells) for row in rows)[len(rows) // 2]
 
 
+def _without_totals(rows: list[Row], notes: list[str]) -> list[Row]:
+    """A last line or a last column that is labelled as the total."""
+    kept = rows
+    if len(kept) > 1 and words(kept[-1].text).partition(" ")[0] in _TOTALS:
+        kept = kept[:-1]
+    if (last := len(kept[0].cells) - 1) > 1 and words(kept[0].cells[last]) in _TOTALS:
+        kept = [Row(row.line, row.cells[:last]) for row in kept if any(row.cells[:last])]
+    if kept is not rows:
+        notes.append("Skipped the totals.")
+    return kept or rows
+
+
 def read_grid(
     sheet: Sheet, rows: list[Row], is_cell: Callable[[str], bool], legend: str, notes: list[str]
 ) -> list[Row]:
@@ -196,7 +222,7 @@ def read_grid(
     if skipped := [f"line {row.line}, {quoted(row.text)}" for row in rows[:start] + rows[stop:]]:
         notes.append(f"Skipped as titles: {listed(skipped)}.")
     refuse_unknown_table(sheet, rows[:start], rows[start:stop])
-    rows = rows[start:stop]
+    rows = _without_totals(rows[start:stop], notes)
     across = _column_numbering(rows[0], is_cell) if len(rows) > 1 else 0
     header, rows = (rows[0].cells, rows[1:]) if across else ([], rows)
     margin = min(
@@ -221,7 +247,13 @@ def read_grid(
         notes.append(
             f"Ignored {counted(blank, 'empty line')} within the grid; type . for a row with no trees."
         )
-    return [Row(row.line, row.cells[:: across or 1]) for row in rows[:: down or 1]]
+    rows = [Row(row.line, row.cells[:: across or 1]) for row in rows[:: down or 1]]
+    if header and words(header[-1]).rstrip("0123456789 ") in _ROW_NAMES:
+        notes.append(
+            f"Labels such as {quoted(header[-1])} head the columns, so each column is a row of trees."
+        )
+        return [Row(rows[0].line, list(cells)) for cells in zip(*(row.cells for row in rows), strict=True)]
+    return rows
 
 
 def _rectangle(sheet: Sheet, rows: list[Row], labelled_width: int) -> list[Row]:

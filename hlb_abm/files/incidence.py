@@ -9,8 +9,8 @@ import pandas as pd
 
 from hlb_abm.errors import InputError
 from hlb_abm.files.cells import counted, is_blank, number, quoted, words
-from hlb_abm.files.dates import DateOrder, order_in_header, readings, resolve_dates
-from hlb_abm.files.table import Row, Sheet, Table, find_column, read_sheets
+from hlb_abm.files.dates import DateOrder, is_other_event, order_in_header, readings, resolve_dates
+from hlb_abm.files.table import Row, Sheet, Table, find_column, note_unused, read_sheets
 
 VISIBLE, INFECTED = "visible_incidence", "infected_incidence"
 DAYS_PER_MONTH = 365 / 12
@@ -26,7 +26,9 @@ _SHARE = re.compile(r"inciden|prevalen|percent|porcent|propor|share|fraction")
 _DISEASED = re.compile(r"\b(diseased|symptomatic|sintomatic|doente|infect|positiv|cases|casos)")
 _NAMES_DISEASE = re.compile(rf"inciden|prevalen|hlb|greening|{_DISEASED.pattern}")
 _TESTED = re.compile(r"infect|pcr|\btrue\b")
-_NOT_INCIDENCE = "health|sadi|sever|psyl|psil|umid"
+_NOT_INCIDENCE = "health|sadi|sever|psyl|psil|umid|asympt|assintom|sem sintoma"
+_CUMULATIVE = re.compile(r"cumul")
+_INCREMENT = re.compile(r"\b(new|nov[ao]s?)\b")
 _TREES = ("trees", "totaltrees", "total", "n", "plants", "plantas", "totaldeplantas", "arvores", "inspected")
 _EQUATION_STATES = ["time", "incubating", "symptomatic", "infective_psyllids"]
 
@@ -64,14 +66,30 @@ def _time_column(header: list[str]) -> tuple[int, float] | None:
     if (day := find_column(header, ("day",))) is not None:
         return day, 1  # the project's own tables have a date beside it
     for index, cell in enumerate(header):
-        if re.match(r"(date|data|fecha)\b", words(cell)):
+        if re.match(r"(date|data|fecha)\b", words(cell)) and not is_other_event(cell):
             return index, 0
-    for unit, days in _UNIT_DAYS.items():
-        for index, cell in enumerate(header):
-            if re.search(rf"\b({unit})\b", words(cell)):
-                return index, days
+    timed = [
+        (index, days)
+        for unit, days in _UNIT_DAYS.items()
+        for index, cell in enumerate(header)
+        if re.search(rf"\b({unit})\b", words(cell))
+    ]
+    if timed:  # the age of the trees, or the time since planting, serves only if nothing else does
+        names = [words(header[index]) for index, _ in timed]
+        is_age = [is_other_event(name) or bool(re.search(r"\b(age|idade)\b", name)) for name in names]
+        return timed[is_age.index(min(is_age))]
     bare = find_column(header, ("time", "tempo", "t"))
     return None if bare is None else (bare, 0)
+
+
+def _rank(name: str) -> tuple[bool, ...]:
+    """Lowest for the column most likely to hold all the disease so far."""
+    return (
+        not _NAMES_DISEASE.search(name),
+        bool(_INCREMENT.search(name)),
+        not _CUMULATIVE.search(name),
+        "inciden" not in name,
+    )
 
 
 def _value_columns(header: list[str]) -> dict[str, int]:
@@ -80,7 +98,7 @@ def _value_columns(header: list[str]) -> dict[str, int]:
     shares = {index: name for index, name in shares.items() if not re.search(_NOT_INCIDENCE, name)}
     candidates = shares or {index: name for index, name in names.items() if _DISEASED.search(name)}
     found: dict[str, int] = {}
-    for index, name in sorted(candidates.items(), key=lambda item: "inciden" not in item[1]):
+    for index, name in sorted(candidates.items(), key=lambda item: _rank(item[1])):
         beside_visible = name == "incidence" and "visible incidence" in names.values()
         found.setdefault(INFECTED if _TESTED.search(name) or beside_visible else VISIBLE, index)
     return found
@@ -112,6 +130,8 @@ def incidence_from_sheets(sheets: list[Sheet], date_order: DateOrder | None = No
             "or year), and a column incidence (or diseased and trees)."
         )
     header, notes = table.header.cells, [f"Read as {table.sheet.saved_as}."]
+    if len(sheets) > 1:
+        notes.append(f"The series is the sheet {quoted(table.sheet.title)}; the other sheets were not used.")
     rows = table.records(notes)
     if header == _EQUATION_STATES and rows:
         return _from_equations(table, rows, notes)
@@ -136,6 +156,8 @@ def incidence_from_sheets(sheets: list[Sheet], date_order: DateOrder | None = No
         tidy[name] = _shares(table, filled, index, trees, name, notes)
     if trees is not None:
         tidy["trees"] = trees.astype(int)
+    unrelated = [i for i, cell in enumerate(header) if not (_SHARE.search(words(cell)) or "%" in cell)]
+    note_unused(header, (*columns.values(), *unrelated), notes)
     if list(columns) == [VISIBLE] and words(header[columns[VISIBLE]]) != "visible incidence":
         notes.append(f"If it counts all infected trees, as by PCR, head the column {INFECTED}.")
     return IncidenceSeries(tidy.sort_values(tidy.columns[0], ignore_index=True), tuple(notes))
@@ -200,7 +222,15 @@ def _shares(
     title, values = table.header.cells[index], _numbers(table, rows, index)
     marked = [row.cell(index).endswith("%") for row in rows]
     is_share = _SHARE.search(words(title))
-    if any(marked) or re.search("%|percent|porcent", title.lower()) or (is_share and values.max() > 1):
+    in_percent = re.search("%|percent|porcent", title.lower())
+    bare = [row for row, mark, value in zip(rows, marked, values, strict=True) if not mark and 0 < value <= 1]
+    if any(marked) and bare and not in_percent:
+        raise table.sheet.error(
+            bare[0],
+            f"{quoted(bare[0].cell(index))} has no % and other lines do, so it could be a share or a "
+            "percentage. Write the whole column one way.",
+        )
+    if any(marked) or in_percent or (is_share and values.max() > 1):
         shares, unit = values / 100, "a percentage"
     elif is_share or (values.max() <= 1 and (values % 1).any()):
         shares, unit = values, "a share, from 0 to 1,"

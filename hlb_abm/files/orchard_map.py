@@ -14,6 +14,7 @@ import numpy as np
 from hlb_abm.errors import InputError
 from hlb_abm.files.cells import counted, is_blank, number, quoted, words
 from hlb_abm.files.grid import (
+    BLOCK_COLUMNS,
     check_size,
     describe_axes,
     find_tree_table,
@@ -22,9 +23,10 @@ from hlb_abm.files.grid import (
     position_columns,
     read_grid,
     read_position,
+    refuse_metres,
     unpack,
 )
-from hlb_abm.files.table import Row, Sheet, Table, find_column, parse_text, read_sheets
+from hlb_abm.files.table import Row, Sheet, Table, find_column, note_unused, parse_text, read_sheets
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -52,8 +54,10 @@ _LEGEND = (
     "as in C4 or C4.5:North."
 )
 _PLANT_COLUMNS = ("plant", "species", "especie", "kind", "type", "tipo", "host", "hospedeiro", "planta")
-_AGE_COLUMNS = ("age", "ageyears", "idade", "idadeanos", "treeage", "edad")
-_BLOCK_COLUMNS = ("block", "talhao", "quadra", "bloco", "plot", "parcela", "lote")
+_AGE_COLUMNS = (
+    "age", "ageyears", "ageinyears", "idade", "idadeanos", "idadeemanos", "treeage", "edad",
+    "agemonths", "ageinmonths", "idademeses", "idadeemmeses",
+)  # fmt: skip
 
 
 @dataclass(frozen=True, eq=False)
@@ -207,12 +211,15 @@ def _from_table(table: Table, notes: list[str]) -> OrchardMap:
     sheet, header = table.sheet, table.header.cells
     position = position_columns(header)
     assert position
+    refuse_metres(table, position)
     columns = [
-        find_column(header, names, position) for names in (_PLANT_COLUMNS, _AGE_COLUMNS, _BLOCK_COLUMNS)
+        find_column(header, names, position) for names in (_PLANT_COLUMNS, _AGE_COLUMNS, BLOCK_COLUMNS)
     ]
     notes.append(f"A line a tree: {describe_axes(header, position)}.")
-    if unused := [quoted(name) for i, name in enumerate(header) if name and i not in (*position, *columns)]:
-        notes.append(f"Columns not used: {', '.join(unused)}.")
+    note_unused(header, (*position, *columns), notes)
+    in_months = columns[1] is not None and bool(re.search("months|meses", words(header[columns[1]])))
+    if in_months:
+        notes.append("Converted the ages from months to years.")
     spellings: dict[str, str] = {}
     trees: dict[tuple[int, int], tuple[_Cell, Row]] = {}
     for row in table.records(notes):
@@ -225,6 +232,8 @@ def _from_table(table: Table, notes: list[str]) -> OrchardMap:
         years = number(re.sub(r"(?i)\s*(years?|anos?)$", "", age or ""))
         if years is None and not is_blank(age or ""):
             raise sheet.error(row, f"the age {quoted(age or '')} is not a number. Give it in years.")
+        if years and in_months and number(age or ""):
+            years = round(years / 12, 3)
         block = spellings.setdefault((block or "").casefold(), block or "")
         cell, place = _Cell(kind, years, block), read_position(sheet, row, position)
         earlier, earlier_row = trees.setdefault(place, (cell, row))

@@ -108,7 +108,7 @@ def _status_array(sightings: list[Sighting], date_index: dict[str, int], notes: 
     codes = {text: status_of(text, texts) for text in texts}
     status = np.full(shape, MISSING, np.int8)
     repeats = 0
-    for sheet, line, row, column, date, text in sightings:
+    for sheet, line, row, column, date, text, _ in sightings:
         code, index = codes[text], (date_index[date], row - top, column - left)
         if code is None:
             problem = "is ambiguous beside the file's other marks" if is_status(text) else "is not known"

@@ -47,10 +47,16 @@ def status_of(text: str, all_texts: Iterable[str]) -> int | None:
     if text == "-" and "+" in all_texts:
         return HEALTHY
     if words(text) == "s":  # sadia or susceptible beside D or I; symptomatic or sim beside H or N
-        others = {_STATUS.get(words(other)) for other in all_texts} & {HEALTHY, SYMPTOMATIC}
+        # A replant is healthy too, but is no sign that the file has another mark for healthy trees.
+        marks = {words(other) for other in all_texts}
+        others = {_STATUS.get(mark) for mark in marks if not mark.startswith(("replant", "reset"))}
+        others &= {HEALTHY, SYMPTOMATIC}
         return {HEALTHY, SYMPTOMATIC}.difference(others).pop() if len(others) == 1 else None
     if text in ("x", "X") and any(number(other) == 1 for other in all_texts):
         return None  # beside 0 and 1, a cross is as likely to be a removed tree or a gap
     if is_blank(text):
         return MISSING if words(text) or not text.strip(".-–—_?#") else None
-    return _STATUS.get(words(text))
+    status = _STATUS.get(words(text))
+    if status == SYMPTOMATIC and text.rstrip(") ").endswith(("-", "–", "−")):
+        return HEALTHY if words(text) in ("hlb", "greening") else None
+    return None if "?" in text and status != MISSING else status

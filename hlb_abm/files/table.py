@@ -10,11 +10,11 @@ import zipfile
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from hlb_abm.errors import InputError
 from hlb_abm.files.cells import listed, quoted, words
-from hlb_abm.files.text import decode, read_bytes
+from hlb_abm.files.text import as_path, decode, read_bytes
 
 MAX_UNPACKED_BYTES = 400 * 2**20
 MAX_TITLE_ROWS = 200
@@ -25,6 +25,7 @@ _INVISIBLE = re.compile("[\u200b-\u200f\u2060\ufeff\u00ad]")
 _ODD_SPACE = re.compile("[\u00a0\u2000-\u200a\u202f\u3000]")
 _KEPT_AS_TEXT = re.compile(r"""="(.*)"|'(.*?)'?|[“"](.*)[”"]""")
 _COMMENT = re.compile(r"//|#(?!$|[A-Z/0]+[!?]$|N/[AD]$)")  # not a road, nor a spreadsheet's #REF!
+_LITERAL = re.compile(r'"[^"]*"|[\\_*].')
 _REMARKS = frozenset(
     "total totals totais subtotal sum soma mean average media source fonte note notes nota obs".split()  # noqa: SIM905
 )
@@ -126,6 +127,12 @@ def find_column(header: Sequence[str], names: Iterable[str], taken: Iterable[int
     return next((found[name] for name in names if name in found), None)
 
 
+def note_unused(header: Sequence[str], used: Iterable[int | None], notes: list[str]) -> None:
+    taken = set(used)
+    if unused := [quoted(name) for index, name in enumerate(header) if name and index not in taken]:
+        notes.append(f"Columns not used: {', '.join(unused)}.")
+
+
 def _tidy_text(text: str) -> str:
     if text.isascii():
         return text
@@ -204,7 +211,15 @@ def _check_quotes_close(lines: list[str], rows: list[Row], name: str, separator:
             raise InputError(f'{name}, line {start + 1}: a quote (") is never closed. Close or remove it.')
 
 
-def _cell_text(value: object) -> str:
+def _cell_text(cell: Any) -> str:
+    value = cell.value
+    # A cell that shows 2% holds 0.02, unless its format only prints the sign: 0"%" or 0\%.
+    if (
+        type(value) in (int, float)
+        and "%" in (style := cell.number_format)
+        and "%" in _LITERAL.sub("", style)
+    ):
+        return f"{value * 100:.15g}%"
     if isinstance(value, datetime.datetime):
         return value.isoformat(" ", "seconds").removesuffix(" 00:00:00")
     if isinstance(value, float) and value.is_integer():
@@ -226,7 +241,7 @@ def _parse_workbook(data: bytes, name: str) -> list[Sheet]:
             for sheet in openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True).worksheets:
                 if sheet.sheet_state == "visible":
                     sheet.reset_dimensions()  # some programs write a wrong size
-                    texts = (map(_cell_text, row) for row in sheet.iter_rows(values_only=True))
+                    texts = (map(_cell_text, row) for row in sheet.iter_rows())
                     rows = _rows(enumerate(texts, 1), has_quotes=False)
                     sheets.append(_split_pasted(Sheet(name, rows, "an Excel workbook", sheet.title)))
     except InputError:
@@ -251,14 +266,17 @@ def _split_pasted(sheet: Sheet) -> Sheet:
 
 def read_sheets(path: str | Path, name: str | None = None) -> list[Sheet]:
     """Every sheet that holds something. The content tells the format, not the file's name."""
+    path = as_path(path)
     name = name or str(path)
     try:
         data = read_bytes(path)
     except InputError as error:
-        raise InputError(str(error).replace(str(Path(path)), name, 1)) from None
+        raise InputError(str(error).replace(str(path), name, 1)) from None
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{name} is an old (.xls) or password-protected workbook. Save it as .xlsx or CSV.")
     if data.startswith(b"PK\x03\x04"):
+        if b"vnd.oasis.opendocument" in data[:100]:
+            raise InputError(f"{name} is in LibreOffice's own format (.ods). Save it as .xlsx or CSV.")
         sheets = _parse_workbook(data, name)
     else:
         text, encoding = decode(data, name)

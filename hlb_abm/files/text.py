@@ -1,6 +1,7 @@
 """Turn a user's file into text, however it was saved."""
 
 import codecs
+import os
 import re
 from pathlib import Path
 
@@ -19,8 +20,15 @@ _MARKS = (
 )
 
 
+def as_path(path: str | Path) -> Path:
+    """In Python no shell expands `~`, and a table may be given where the name of its file is meant."""
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"Give the name of a file, not a {type(path).__name__}.")
+    return Path(os.path.expanduser(path))  # noqa: PTH111 (Path's own fails on a name such as ~$book.xlsx)
+
+
 def read_bytes(path: str | Path) -> bytes:
-    path = Path(path)
+    path = as_path(path)
     try:
         if path.is_dir():
             raise InputError(f"{path} is a folder. Give the name of a file.")
@@ -30,6 +38,9 @@ def read_bytes(path: str | Path) -> bytes:
             )
         return path.read_bytes()
     except FileNotFoundError:
+        for ending in (".txt", ".csv", ".xlsx", ".toml"):  # Notepad adds one, and Windows hides it
+            if Path(f"{path}{ending}").is_file():
+                raise InputError(f"{path}: no such file. Did you mean {path.name}{ending}?") from None
         raise InputError(f"{path}: no such file. Check the name and the folder.") from None
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}.") from None

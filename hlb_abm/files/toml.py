@@ -10,6 +10,7 @@ from hlb_abm.errors import InputError
 from hlb_abm.files.text import read_text
 
 _DECIMAL_COMMA = re.compile(r"(?<![\w.])(\d+),(\d+)(?![\w.])")
+_LIST_OF_DECIMAL_COMMAS = re.compile(r"\[\s*(\d+,\d+)(, +\d+,\d+)+\s*\]")
 
 
 class MaybeThousands(float):
@@ -35,6 +36,14 @@ def _cure(line: str) -> str:
     value = line.partition("=")[2].partition("#")[0]
     if "[" not in value and (comma := _DECIMAL_COMMA.search(value)):
         return comma_cure(comma[0]) + "."
+    if "[" in value and ";" in value:
+        return "Separate a list with commas and write decimals with points, as in [0.5, 1.5]."
+    if re.fullmatch(r"\s*\d+/\d+/\d+\s*", value):
+        return "Write a date as year-month-day, such as 2024-03-15."
+    if re.fullmatch(r"\s*[\d.]+\s*%\s*", value):
+        return "Write a share from 0 to 1, such as 0.5 for 50%."
+    if re.search(r"(?<![\w.])\.\d", value):
+        return "Write a 0 before the point, as in 0.5."
     if re.search("[“”‘’]", value):
         return 'It has curly quotes. Write straight ones (").'
     if "\\" in value:
@@ -46,8 +55,20 @@ def _cure(line: str) -> str:
     return "Each line is `key = value`, `[section]` or a # comment, and a key appears once."
 
 
+def _refuse_decimal_commas(value: str, place: str) -> None:
+    """To TOML, [0,5, 1,2] is four whole numbers."""
+    if found := _LIST_OF_DECIMAL_COMMAS.fullmatch(value.strip()):
+        with_points = re.sub(r",(?=\d)", ".", found[0][:80])
+        raise InputError(
+            f"{place}: {found[0][:80]} is ambiguous. If these are decimal commas, write {with_points}; "
+            "otherwise put a space after every comma."
+        )
+
+
 def parse_toml(text: str, name: str) -> dict[str, Any]:
     text = text.replace("\u00a0", " ")  # pasted from a page or a word processor
+    for number, line in enumerate(text.split("\n"), 1):
+        _refuse_decimal_commas(line.partition("#")[0].partition("=")[2], f"{name}, line {number}")
     try:
         return tomllib.loads(text, parse_float=_float)
     except tomllib.TOMLDecodeError as error:
@@ -74,6 +95,7 @@ def read_toml(path: str | Path) -> dict[str, Any]:
 def parse_value(text: str, key: str) -> Any:
     """A TOML value; a bare word is a string."""
     text = text.strip()
+    _refuse_decimal_commas(text, key)
     if text.lower() in ("true", "false"):
         return text.lower() == "true"
     try:

@@ -11,8 +11,9 @@ _DATE = re.compile(r"(date|data|fecha|datetime|datahora|timestamp|yyyymmdd)\b.*|
 _TEMPERATURE = re.compile(r"\b(temp|t2m\b|t\b|tar\b|tair\b|tavg\b|tm(ed|ean|ax|in)|airtemp|meantemp|avgtemp)")
 _NOT_OF_THE_AIR = re.compile(
     r"orvalho|dew|rocio|soil|solo|wet|umido|water|agua|range|amplitude|apparent|feels|sensacao|cpu|skin"
-    r"|\btempo\b|temporada|attributes|flag"
+    r"|\btempo\b|temporada|attributes|flag|relva|grass|leaf|folha|foliar|intern[ao]|indoor|inside|^in temp"
 )
+_AT_AN_HOUR = re.compile(r"(?<!\d)\d\d? ?(h|hs|horas|utc|am|pm|00)\b")
 _MEAN = re.compile(r"mean|avg|average|med|bulbo seco|\bins|^t2m$")
 
 
@@ -20,12 +21,12 @@ _MEAN = re.compile(r"mean|avg|average|med|bulbo seco|\bins|^t2m$")
 class Columns:
     date: tuple[int, ...]  # a date; or year and day of the year; or year, month and day
     time: tuple[int, ...]
-    temperature: tuple[int, ...]  # a mean; or a maximum and a minimum
+    temperature: tuple[int, ...]  # a mean; or a maximum and a minimum; or readings at set hours
 
     def describe(self, header: list[str]) -> str:
         dates = ", ".join(quoted(header[index]) for index in self.date)
         temperatures = " and ".join(quoted(header[index]) for index in self.temperature)
-        midpoint = "the midpoint of " if len(self.temperature) > 1 else ""
+        midpoint = {1: "", 2: "the midpoint of "}.get(len(self.temperature), "the mean of ")
         return f"The date comes from {dates} and the temperature from {midpoint}{temperatures}."
 
 
@@ -54,8 +55,16 @@ def _temperature_columns(header: list[str]) -> tuple[int, ...]:
     highs = [index for index, name in names.items() if re.search("max|high", name)]
     lows = [index for index, name in names.items() if re.search(r"min|\blow", name)]
     others = [index for index in names if index not in highs + lows]
+    timed = [index for index in others if _AT_AN_HOUR.search(names[index])]
+    if len(timed) == len(others) > 1:  # no one of 9h, 15h and 21h is the day's mean
+        return (highs[0], lows[0]) if highs and lows else tuple(timed)
     if others:
-        return (min(others, key=lambda index: (not _MEAN.search(names[index]), names[index] == "t")),)
+        return (
+            min(
+                others,
+                key=lambda index: (not _MEAN.search(names[index]), index in timed, names[index] == "t"),
+            ),
+        )
     return (highs[0], lows[0]) if highs and lows else ()
 
 

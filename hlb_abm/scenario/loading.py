@@ -10,7 +10,7 @@ from typing import Any
 import tomli_w
 
 from hlb_abm.errors import InputError
-from hlb_abm.files.text import read_text
+from hlb_abm.files.text import as_path, read_text
 from hlb_abm.files.toml import flatten, parse_toml
 from hlb_abm.scenario.parameter import Parameter
 from hlb_abm.scenario.scenario import PARAMETERS, SECTIONS, Scenario
@@ -34,7 +34,9 @@ def load_scenario(
     """A built-in scenario or a TOML file, with `settings` (dotted keys) laid over it."""
     if isinstance(source, Scenario):
         return source.with_settings(settings) if settings else source
-    path = Path(source)
+    if isinstance(source, Mapping):
+        raise InputError('Give settings after a name or a file, as in load_scenario("default", settings).')
+    path = as_path(source)
     if isinstance(source, str) and source in (names := builtin_scenarios()):
         path = _BUILTIN / f"{source}.toml"
     elif isinstance(source, str) and not path.suffix and not path.exists():

@@ -172,3 +172,11 @@ def test_help_imports_no_heavy_library():
     assert run.returncode == 0
     assert "typer" in imported
     assert not imported & {"numpy", "pandas", "numba", "matplotlib", "mesa", "hlb_abm.scenario"}
+
+
+def test_a_checkpoint_that_would_block_the_results_is_refused_before_the_run(hlb, tmp_path):
+    (tmp_path / "a").mkdir()
+    code, _, error = hlb("simulate", *SMALL, "--checkpoint", "a/run.npz", "--out", "a")
+    assert code == 2
+    assert "beside that folder" in error
+    assert not any((tmp_path / "a").iterdir())

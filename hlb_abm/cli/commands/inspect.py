@@ -57,7 +57,7 @@ def command(
     from hlb_abm.files.survey import Survey
     from hlb_abm.files.weather import Weather
 
-    if file.suffix.lower() == ".toml" and not kind:
+    if file.name.lower().endswith((".toml", ".toml.txt")) and not kind:
         _inspect_scenario(file, csv, out)
         return
     folder = check_folder(out, "inspect", overwrite) if out else None

@@ -41,13 +41,16 @@ def command(
     """Solve an equation model, print its equilibria and thresholds, and plot it."""
     from hlb_abm.cli.terminal import progress_bar
     from hlb_abm.files.folder import check_folder, start_folder, write_atomically, write_csv
-    from hlb_abm.files.toml import parse_settings
+    from hlb_abm.files.toml import MaybeThousands, parse_settings
     from hlb_abm.studies.equations import equation_keys, solve_equations
 
     if keys:
         _print(equation_keys(model)[["key", "default", "unit", "description", "allowed", "basis"]])
         return
     values, ranges = parse_settings(settings or ()), _ranges(vary or [])
+    for key, value in values.items():
+        if isinstance(value, MaybeThousands):
+            raise InputError(f"{key}: {value:.3f} is ambiguous. Write {value:.0f} or {value * 1000:.0f}.")
     folder = check_folder(out, "ode", overwrite)
     with progress_bar("Solving") as progress:
         result = solve_equations(

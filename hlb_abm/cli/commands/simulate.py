@@ -18,6 +18,7 @@ from hlb_abm.cli.options import (
     Workers,
 )
 from hlb_abm.cli.terminal import progress_bar
+from hlb_abm.errors import InputError
 
 if TYPE_CHECKING:
     from hlb_abm.results.result import Result
@@ -49,7 +50,7 @@ def command(
     checkpoint_days: Annotated[int, typer.Option(metavar="N", min=1, help="Days between checkpoints.")] = 90,
 ) -> None:
     """Run a scenario, and write its tables, curves and maps."""
-    from hlb_abm.files.folder import check_folder
+    from hlb_abm.files.folder import MANIFEST, check_folder
     from hlb_abm.files.toml import parse_settings
     from hlb_abm.scenario import load_scenario
 
@@ -58,6 +59,9 @@ def command(
         scenario,
         parse_settings(settings or ()) | {key: value for key, value in flags.items() if value is not None},
     )
+    if checkpoint and out and checkpoint.resolve().parent == out.resolve() and not (out / MANIFEST).exists():
+        # The folder would no longer be empty when the results come, at the end of a long run.
+        raise InputError(f"--checkpoint: {checkpoint} is in the folder of --out. Put it beside that folder.")
     check_folder(out, "simulate", overwrite)
 
     from hlb_abm.checkpoint import run_with_checkpoints
