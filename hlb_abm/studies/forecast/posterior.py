@@ -128,11 +128,15 @@ def sample_posterior(
     chains = [_start(evidence, records, detection, streams.generator("chain", n)) for n in range(_CHAINS)]
     _run_round((ground, evidence, copy.deepcopy(chains[0]), 0))  # compiles here, and not in each worker
     rounds: list[list[tuple[Chain, np.ndarray, np.ndarray]]] = []
+
+    def report_round(done: int, total: int) -> None:
+        report(min((len(rounds) + done / total) / effort.rounds, 1))
+
     while True:
         if len(rounds) <= effort.rounds // _WARM_UP_SHARE:
             sweeps = _sweeps_per_draw(chains)
         tasks = [(ground, evidence, chain, sweeps) for chain in chains]
-        rounds.append(runner.map(_run_round, tasks, lambda *_: report(min(len(rounds) / effort.rounds, 1))))
+        rounds.append(runner.map(_run_round, tasks, report_round))
         chains = [chain for chain, _, _ in rounds[-1]]
         if len(rounds) < effort.rounds or len(rounds) % _WARM_UP_SHARE:
             continue
