@@ -15,6 +15,7 @@ import pandas as pd
 
 from hlb_abm import __version__
 from hlb_abm.errors import InputError
+from hlb_abm.files.text import as_path
 
 FORMAT_VERSION = 1
 MANIFEST = "manifest.json"
@@ -30,7 +31,7 @@ def check_folder(out: str | Path | None, kind: str, overwrite: bool = False) -> 
     if out is None:
         names = (Path("results", kind if number == 1 else f"{kind}-{number}") for number in count(1))
         out = next(name for name in names if not name.exists())
-    folder = Path(out)
+    folder = as_path(out)
     nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
     if not nearest.is_dir():
         raise InputError(f"{nearest} is a file. Give --out a folder.")

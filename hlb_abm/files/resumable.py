@@ -15,6 +15,7 @@ from filelock import FileLock, Timeout
 from hlb_abm import __version__
 from hlb_abm.errors import InputError
 from hlb_abm.files.folder import MANIFEST, check_folder, read_manifest, start_folder, write_atomically
+from hlb_abm.files.text import as_path
 
 _LOCK = ".lock"
 _PACKAGES_THAT_DRAW = ("mesa", "numba", "numpy", "scipy")
@@ -58,7 +59,7 @@ def claim_folder(
     sought under results/. When the job starts afresh, the files that match `results` (globs) are deleted.
     The lock is the operating system's, so it ends with the process however that dies.
     """
-    folder = Path(out) if out is not None else _unfinished(kind, identity) or _new_folder(kind)
+    folder = as_path(out) if out is not None else _unfinished(kind, identity) or _new_folder(kind)
     if not _is_unused(folder):
         check_folder(folder, kind, overwrite=True)  # before a lock file is left among other people's files
     folder.mkdir(parents=True, exist_ok=True)

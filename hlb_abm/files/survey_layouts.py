@@ -88,9 +88,8 @@ def _refuse_overlapping_blocks(sightings: list[Sighting]) -> None:
     """Blocks that each count from row 1 would be laid one over another, as the same trees."""
     blocks: dict[tuple[int, int], str] = {}
     for sheet, line, row, column, _, _, block in sightings:
-        if block and words(first := blocks.setdefault((row, column), block)).lstrip("0") != words(
-            block
-        ).lstrip("0"):
+        first = blocks.setdefault((row, column), block) if block else block
+        if words(first).lstrip("0") != words(block).lstrip("0"):
             raise sheet.error(
                 line,
                 f"row {row}, column {column} is in two blocks, {quoted(first)} and {quoted(block)}. Keep one "

@@ -2,7 +2,8 @@
 
 import re
 import tomllib
-from collections.abc import Iterable, Mapping
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -70,7 +71,7 @@ def parse_toml(text: str, name: str) -> dict[str, Any]:
     for number, line in enumerate(text.split("\n"), 1):
         _refuse_decimal_commas(line.partition("#")[0].partition("=")[2], f"{name}, line {number}")
     try:
-        return tomllib.loads(text, parse_float=_float)
+        tables = tomllib.loads(text, parse_float=_float)
     except tomllib.TOMLDecodeError as error:
         if "=" not in text and not name.lower().endswith(".toml"):
             raise InputError(
@@ -86,6 +87,10 @@ def parse_toml(text: str, name: str) -> dict[str, Any]:
         if "decimal comma" not in cure:
             cure = f"{cause}. {cure}"
         raise InputError(f"{name}, line {number} ({line[:80]}): {cure}") from None
+    for key, count in Counter(key for key, _ in _leaves(tables, "")).items():
+        if count > 1:  # TOML takes "a.b" and a.b for two keys
+            raise InputError(f"{name}: {key} is given twice. Keep one of them.")
+    return tables
 
 
 def read_toml(path: str | Path) -> dict[str, Any]:
@@ -123,12 +128,14 @@ def parse_settings(settings: Iterable[str]) -> dict[str, Any]:
     return parsed
 
 
-def flatten(tables: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+def flatten(tables: Mapping[str, Any]) -> dict[str, Any]:
     """Nested tables as dotted keys, so that `a.b = 1`, `"a.b" = 1` and `[a] b = 1` mean the same."""
-    flat: dict[str, Any] = {}
+    return dict(_leaves(tables, ""))
+
+
+def _leaves(tables: Mapping[str, Any], prefix: str) -> Iterator[tuple[str, Any]]:
     for key, value in tables.items():
         if isinstance(value, Mapping):
-            flat |= flatten(value, f"{prefix}{key}.")
+            yield from _leaves(value, f"{prefix}{key}.")
         else:
-            flat[f"{prefix}{key}"] = value
-    return flat
+            yield f"{prefix}{key}", value

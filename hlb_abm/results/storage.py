@@ -4,8 +4,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from hlb_abm.errors import InputError
-from hlb_abm.files.folder import check_folder, read_manifest, start_folder, write_atomically, write_csv
+from hlb_abm.files.folder import check_folder, start_folder, write_atomically, write_csv
+from hlb_abm.files.stored import read_stored_table, result_folder
 from hlb_abm.results.result import TABLES, Result
 from hlb_abm.scenario import load_scenario, scenario_toml
 from hlb_abm.scenario.layout import build_layout
@@ -35,21 +35,19 @@ def save_result(result: Result, out: str | Path | None = None, overwrite: bool =
 
 def load_result(folder: str | Path) -> Result:
     """Read back what `hlb simulate` or `save_result` wrote."""
-    folder = Path(folder)
-    if (kind := read_manifest(folder)["kind"]) != KIND:
-        raise InputError(f"{folder} holds the results of `hlb {kind}`, not of `hlb simulate`.")
+    folder = result_folder(folder, KIND)
     scenario = load_scenario(folder / "scenario.toml")
     tables = {"economics": pd.DataFrame(columns=["replicate", "year"], dtype="int64")}
     for name in TABLES:
         path = folder / f"{name}.csv"
         if name != "economics" or scenario.economics.enabled:
-            try:
-                tables[name] = pd.read_csv(path, dtype=_TYPES.get(name), low_memory=False)
-            except (OSError, ValueError) as error:
-                raise InputError(
-                    f"{path} is missing or damaged ({error}). Run scenario.toml again."
-                ) from None
-    tables["daily"]["date"] = tables["daily"]["date"].astype("datetime64[s]")
+            tables[name] = read_stored_table(
+                path,
+                "Run scenario.toml again.",
+                ["replicate"],
+                _TYPES.get(name),
+                name in ("actions", "economics"),
+            )
     # Block names are taken from the map: in the table they may carry a guard against spreadsheet formulas.
     layout, trees = build_layout(scenario.orchard, scenario.murraya), tables["trees"]
     block = layout.block.reshape(layout.shape)[trees["row"] - 1, trees["column"] - 1]

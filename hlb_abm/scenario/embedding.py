@@ -37,9 +37,8 @@ def located(name: str, folder: Path) -> Path:
     if "\0" in name:
         raise InputError(f"{name!r} is not a file name.")
     path = folder / Path(name).expanduser()
-    if not path.exists() and set(name) & set(
-        "\b\t\n\f\r"
-    ):  # in double quotes, the \t of dados\talhao is a tab
+    # In double quotes, the \t of dados\talhao is a tab.
+    if not path.exists() and set(name) & set("\b\t\n\f\r"):
         raise InputError(
             f"{name!r} is not a file name. Write a Windows path in single quotes, or with forward slashes."
         )

@@ -12,6 +12,7 @@ import tomli_w
 from hlb_abm.errors import InputError
 from hlb_abm.files.text import as_path, read_text
 from hlb_abm.files.toml import flatten, parse_toml
+from hlb_abm.scenario.embedding import located
 from hlb_abm.scenario.parameter import Parameter
 from hlb_abm.scenario.scenario import PARAMETERS, SECTIONS, Scenario
 
@@ -69,7 +70,7 @@ def parse_scenario(
                 raise InputError(
                     f"{name}: {key} names another file. Remove that line and load the file by itself."
                 )
-            values[key] = str(folder / Path(values[key]).expanduser())
+            values[key] = str(located(values[key], folder))
     if settings.get("orchard.map_file") or settings.get("orchard.map"):  # it replaces the file's orchard
         values = {key: value for key, value in values.items() if key not in _ORCHARD_SHAPE}
     # The two are checked together, because a setting may be what makes the file valid.
@@ -108,9 +109,10 @@ def _explanation(declared: Parameter) -> str:
 
 
 def scenario_toml(
-    scenario: Scenario, heading: str = "An HLB scenario. Run it with: hlb simulate FILE"
+    scenario: Scenario | str | Path, heading: str = "An HLB scenario. Run it with: hlb simulate FILE"
 ) -> str:
     """Every key with its explanation. Loading the text gives an equal scenario."""
+    scenario = load_scenario(scenario)
     lines = [*_comment(heading), f"format_version = {FORMAT_VERSION}"]
     for prefix, section in SECTIONS.items():
         if prefix:

@@ -162,6 +162,24 @@ def test_saved_results_load_whole_and_a_block_name_stays_text_in_a_spreadsheet(t
     assert ",'=SUM(A1)," in (folder / "trees.csv").read_text()
 
 
+def test_results_still_load_after_a_brazilian_spreadsheet_has_saved_them(tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(tmp_path))
+    result = simulate(scenario_on("fast", EVERYTHING))
+    save_result(result, "~/out")
+    daily = tmp_path / "out/daily.csv"
+    result.daily.to_csv(
+        daily, sep=";", decimal=",", date_format="%d/%m/%Y", index=False, encoding="utf-8-sig"
+    )
+    assert_same_tables(load_result("~/out"), result)
+
+
+def test_a_key_given_in_two_spellings_is_refused(hlb):
+    Path("twice.toml").write_text('"roguing.detection" = 0.2\n[roguing]\ndetection = 0.9\n')
+    code, _, error = hlb("simulate", "twice.toml")
+    assert code == 2
+    assert "twice.toml: roguing.detection is given twice" in error
+
+
 def test_help_imports_no_heavy_library():
     run = subprocess.run(
         [sys.executable, "-X", "importtime", ROOT / "run.py", "--batch", "--help"],

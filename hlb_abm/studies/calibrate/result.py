@@ -7,6 +7,7 @@ import pandas as pd
 
 from hlb_abm.errors import InputError
 from hlb_abm.files.folder import read_manifest, write_atomically, write_csv
+from hlb_abm.files.stored import read_stored_table, result_folder
 from hlb_abm.files.text import read_text
 from hlb_abm.scenario import Scenario, load_scenario, scenario_toml
 
@@ -47,24 +48,12 @@ def write_calibration(calibration: Calibration, folder: Path) -> None:
 
 def load_calibration(folder: str | Path) -> Calibration:
     """Read what `hlb calibrate`, or `calibrate(out=...)`, wrote."""
-    folder = Path(folder)
-    manifest = read_manifest(folder)
-    if manifest["kind"] != KIND:
-        raise InputError(f"{folder} holds the results of {manifest['kind']}, and not a calibration.")
-    if not manifest.get("finished"):
+    folder = result_folder(folder, KIND)
+    if not read_manifest(folder).get("finished"):
         raise InputError(f"{folder} holds an unfinished calibration. Repeat its command to finish it.")
-    tables = {name: _read_table(folder / f"{name}.csv", columns) for name, columns in _TABLES.items()}
+    tables = {
+        name: read_stored_table(folder / f"{name}.csv", "Restore it, or calibrate again.", columns)
+        for name, columns in _TABLES.items()
+    }
     notes = tuple(line.removeprefix("- ") for line in read_text(folder / "notes.txt").splitlines()[1:])
     return Calibration(load_scenario(folder / "scenario.toml"), **tables, notes=notes)
-
-
-def _read_table(path: Path, columns: tuple[str, ...]) -> pd.DataFrame:
-    try:
-        table = pd.read_csv(path)
-        if table[list(columns)].isna().any(axis=None) or table.empty:
-            raise ValueError
-        if "date" in table:
-            table["date"] = pd.to_datetime(table["date"], format="ISO8601").astype("datetime64[s]")
-    except (OSError, ValueError, KeyError):
-        raise InputError(f"{path} is missing or damaged. Restore it, or calibrate again.") from None
-    return table

@@ -8,17 +8,16 @@ from dataclasses import asdict
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 
 from hlb_abm.errors import InputError
 from hlb_abm.files.folder import (
     check_folder,
-    read_manifest,
     replacing,
     start_folder,
     write_atomically,
     write_csv,
 )
+from hlb_abm.files.stored import read_stored_table, result_folder
 from hlb_abm.files.survey import Survey
 from hlb_abm.scenario import load_scenario, scenario_toml
 from hlb_abm.studies.forecast.orchard import FITTED_KEYS
@@ -53,9 +52,7 @@ def save_forecast(forecast: Forecast, folder: str | Path, overwrite: bool = Fals
 
 
 def load_forecast(folder: str | Path) -> Forecast:
-    folder = Path(folder)
-    if (kind := read_manifest(folder)["kind"]) != "forecast":
-        raise InputError(f"{folder} holds the results of {kind}. Give a folder written by hlb forecast.")
+    folder = result_folder(folder, "forecast")
     try:
         return _read(folder)
     except InputError:
@@ -77,8 +74,7 @@ def _read(folder: Path) -> Forecast:
             if name:
                 snapshots[int(index)][name] = stored[key]
     scenario = load_scenario(folder / "scenario.toml")
-    tables = {name: pd.read_csv(folder / f"{name}.csv") for name in TABLES}
-    tables["projection"]["date"] = pd.to_datetime(tables["projection"]["date"])
+    tables = {name: read_stored_table(folder / f"{name}.csv", "Run hlb forecast again.") for name in TABLES}
     return Forecast(
         survey=survey,
         scenario=scenario,
