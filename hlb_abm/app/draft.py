@@ -1,5 +1,6 @@
 """The scenario as it stands in the form: what was loaded, and what was typed over it, right or wrong."""
 
+import math
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -28,6 +29,14 @@ def typed_number(text: str, whole: bool = False) -> float | str:
             return text
 
 
+def thousands_doubt(text: str, maximum: float = math.inf) -> str:
+    """What to say of 1,250, or of 2.500 where 2500 is allowed: each is thousands in one of the languages."""
+    if not re.fullmatch(r"[1-9]\d{0,2}(,\d{3}|\.\d\d0)", text := text.strip()):
+        return ""
+    small, large = float(text.replace(",", ".")), int(re.sub("[.,]", "", text))
+    return f"{text} is ambiguous. Write {small:g} or {large}" if "," in text or large <= maximum else ""
+
+
 def field_text(value: Any, kind: str = "") -> str:
     if kind == "range":
         return "–".join(map(str, dict.fromkeys(value)))
@@ -45,11 +54,15 @@ def _parse(declared: Parameter, text: str) -> Any:
     match declared.kind:
         case "integer" if re.fullmatch(r"\d+[.,]\d+", text):  # 1.000 is a thousand in Brazil
             raise ValueError(f"{text} is not allowed. It must be {declared.allowed}")
+        case "number" if doubt := thousands_doubt(text, declared.maximum):
+            raise ValueError(doubt)
         case "integer" | "number":
             return typed_number(text, whole=declared.kind == "integer")
         case "range":
             ends = re.split(r"(?<=\d)(?:\s*(?:[-–;,]|to|a)\s*|\s+)(?=\d)", text.strip("[]"))
             numbers = [typed_number(end, whole=True) for end in ends]
+            if any(isinstance(number, str) for number in numbers):
+                raise ValueError(f"{text} is not allowed. It must be {declared.allowed}")
             return numbers[0] if len(numbers) == 1 else numbers
         case "numbers":
             items = re.split(r",?[;\s]+" if re.search(r"[;\s]", text) else ",", text.strip("[]"))

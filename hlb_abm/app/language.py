@@ -10,6 +10,21 @@ from pathlib import Path
 CATALOG_FOLDER = Path(__file__).with_name("portuguese")
 # In a message, these placeholders hold text that is translated in its turn. Others are copied.
 _NESTED = ("allowed", "cause", "cure", "words")
+# The readers' own words within what is copied: places in a file, spans of dates and the ends of long lists.
+# What is in quotes is the user's, and is matched only to be passed over.
+_JOINTS = re.compile(
+    r'"[^"]*"|(?P<word>(?:^|(?<=[,;] ))(?:line(?= \d+(?:$|,| \())|sheet(?= ")))'
+    r"|(?P<low>\d{4}-\d\d-\d\d) to (?P<high>\d{4}-\d\d-\d\d)|\band (?P<count>[\d,]+) more$"
+)
+# Advice that the readers give for the command line, as it applies in the app.
+_ADVICE = {
+    "Write the dates as year-month-day (ISO), or add --date-order day-first (or month-first) to the command; "
+    "for a scenario's weather file, set weather.date_order.": (
+        "Choose the date order and load the file again."
+    ),
+    "A survey goes to `hlb forecast`; a map or weather goes in a scenario, as orchard.map_file or "
+    "weather.file.": "Load a survey, a map or a weather file in its own tab.",
+}
 
 
 def read_catalog(pattern: str = "*.toml") -> dict[str, str]:
@@ -40,20 +55,30 @@ class Language:
             for english, translated in sorted(self.messages.items(), key=lambda item: -len(item[0]))
         ]
 
+    def _joint(self, found: re.Match[str]) -> str:
+        if found["word"]:
+            return self.translate(found["word"])
+        if found["low"]:
+            return self.translate("{low} to {high}").format(**found.groupdict())
+        return self.translate("and {count} more").format(count=found["count"]) if found["count"] else found[0]
+
     def message(self, text: str) -> str:
         """Translate a message that already has its names and numbers in it."""
+        for command_line, app in _ADVICE.items():
+            text = text.replace(command_line, app)
         if text in self.labels or not self.messages:
             return self.translate(text)
         body, stop = (text[:-1], ".") if text.endswith(".") else (text, "")
         # What comes before a colon is usually a file or a key, which no placeholder should swallow.
         place, colon, rest = text.partition(": ")
         if colon and (translated := self.message(rest)) != rest:
-            place = re.sub(r", line (?=\d)", f", {self.translate('line')} ", self.message(place))
-            return place + colon + translated
+            return _JOINTS.sub(self._joint, self.message(place)) + colon + translated
         for pattern, translated in self._patterns:
             if found := pattern.fullmatch(body):
-                parts = found.groupdict()
-                parts |= {name: self.message(parts[name]) for name in _NESTED if name in parts}
+                parts = {
+                    name: self.message(part) if name in _NESTED else _JOINTS.sub(self._joint, part)
+                    for name, part in found.groupdict().items()
+                }
                 if "count" in parts:
                     parts["count"] = parts["count"].replace(",", ".")
                 return translated.format(**parts) + stop

@@ -14,6 +14,7 @@ from hlb_abm.scenario import load_scenario, parse_scenario
 from hlb_abm.simulation import simulate
 from hlb_abm.studies.equations import solve_equations
 from hlb_abm.world.trees import Stage
+from tests.app.browser import PATIENCE_MS
 
 TRUTH, INSPECTED, EDITOR = ".hlb-view-0", ".hlb-view-1", ".hlb-tab-map"
 SMALL = {"orchard.rows": 6, "orchard.columns": 8, "days": 200}
@@ -137,6 +138,17 @@ def test_the_mesa_engine_steps_live_and_can_be_stopped_and_carried_on(app):
     app.button("Stop").click()
     app.see(re.compile(r"Computed up to day \d+\. Play or Step carries on"))
     assert 5 < int(app.player.get_attribute("data-last-day")) < 5000
+
+
+def test_step_and_play_are_obeyed_the_moment_that_a_step_is_shown(app):
+    app.fill(SMALL | {"days": 30})
+    app.button("Step").click()
+    for day, label in ((1, "Step"), (2, "Step"), (3, "Play")):
+        app.page.wait_for_function(
+            f"document.querySelector('.hlb-player').dataset.day == {day}", timeout=PATIENCE_MS
+        )
+        app.button(label).dispatch_event("click")
+    expect(app.player).to_have_attribute("data-day", "30")
 
 
 def test_a_map_is_loaded_painted_and_run(app):

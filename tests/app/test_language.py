@@ -13,6 +13,7 @@ from hlb_abm.app.page import TABS
 from hlb_abm.app.scenario_form import section_description
 from hlb_abm.app.survey.description import COUNT_FORMATS, FIT_FORMATS
 from hlb_abm.app.tabs.comparison import FIT_STATUSES, parameters_table
+from hlb_abm.app.tabs.equations import equilibria_table
 from hlb_abm.app.widgets.display import heading
 from hlb_abm.app.widgets.report import with_decimal_marks
 from hlb_abm.files.orchard_map import PLANT_NAMES
@@ -203,6 +204,8 @@ def test_a_label_with_no_translation_stays_in_english():
         ("days", "", "informe um valor. Deve ser um número inteiro de 0 a"),
         ("host.incubation_days", "500-200", "o intervalo [500, 200] está invertido. Escreva [200, 500]."),
         ("host.latent_days", "200", "o período latente (até 200) deve ser menor"),
+        ("host.latent_days", "1.000", "1.000 não é permitido. Deve ser um número inteiro"),
+        ("host.capacity_mean", "2.500", "2.500 é ambíguo. Escreva 2.5 ou 2500."),
         ("season.flush", "1 0 1", "tem 3 números. Deve ser uma lista de 12 números de 0 a 1."),
         ("start.row", "30", "30 fica fora do pomar, cujas linhas vão de 1 a 20."),
         ("foliar.area", "Norte", "não existe a área 'Norte'."),
@@ -218,6 +221,12 @@ def test_bad_values_are_explained_in_portuguese(key, text, expected):
 def test_numbers_are_written_as_each_language_writes_them():
     assert [language.number(1234567.0) for language in LANGUAGES.values()] == ["1,234,567", "1.234.567"]
     assert PORTUGUESE.number(0.125, ".1%") == "12,5%"
+
+
+def test_eigenvalues_take_decimal_commas(monkeypatch):
+    monkeypatch.setattr(state, "decimals", PORTUGUESE.decimals)
+    table = equilibria_table(solve_equations("hlb", {}, 1))
+    assert table["eigenvalues"].iloc[0] == "-0,52343; -0,083333; 0,23176"
 
 
 def test_a_report_takes_decimal_commas_in_its_prose_alone(monkeypatch):

@@ -13,6 +13,7 @@ from hlb_abm.app.draft import Draft
 from hlb_abm.app.orchard import recorder as recording
 from hlb_abm.app.orchard.recorder import Recorder
 from hlb_abm.app.scenario_form import LINKS, SET_BY_FILES, scenario_groups
+from hlb_abm.app.tabs.equations import read_settings
 from hlb_abm.app.widgets.chart import Curve, chart_html
 from hlb_abm.app.widgets.work import Status, Work
 from hlb_abm.errors import Cancelled, InputError
@@ -46,6 +47,7 @@ def test_retyping_what_the_form_shows_changes_nothing(name):
     ("key", "text", "value"),
     [
         ("roguing.detection", " 0,125 ", 0.125),
+        ("roguing.detection", "1.000", 1),
         ("host.incubation_days", "200 a 400", (200, 400)),
         ("host.incubation_days", "[200, 400]", (200, 400)),
         ("weather.monthly_c", "; ".join(["21,5"] * 12), (21.5,) * 12),
@@ -64,6 +66,8 @@ def test_numbers_are_read_as_people_type_them(key, text, value):
         ("days", "1.000"),
         ("days", "1,000"),
         ("host.capacity_mean", "1,000"),
+        ("host.capacity_mean", "1.000"),
+        ("host.capacity_mean", "2.500"),
         ("flight.scale_m", "nan"),
         ("seed", ""),
     ],
@@ -71,6 +75,11 @@ def test_numbers_are_read_as_people_type_them(key, text, value):
 def test_an_ambiguous_or_missing_number_is_refused(key, text):
     draft = typed(key, text)
     assert (draft.scenario, list(draft.errors), draft.text(key)) == (None, [key], text)
+
+
+def test_the_equations_take_fractions_with_a_comma_and_refuse_what_could_be_thousands():
+    assert read_settings("hlb", {"trees": "2.000"})[2] == {"trees": "2.000 is ambiguous. Write 2 or 2000."}
+    assert read_settings("hlb", {"psyllid_mortality": "3,5/12"}) == ({"psyllid_mortality": "3.5/12"}, 60, {})
 
 
 def test_a_run_that_is_stopped_and_carried_on_equals_an_unbroken_one(engine):

@@ -68,7 +68,7 @@
 <script>
 module.exports = {
   data() {
-    return { playing: false, position: 0, speed: 60, insect: "adults", seen: {}, asked: null, stale: false, wanted: false, stepping: false, timer: 0 };
+    return { playing: false, position: 0, speed: 60, insect: "adults", seen: {}, asked: null, stale: false, wanted: false, stepping: false, sent: "", timer: 0 };
   },
   computed: {
     shown() {
@@ -134,20 +134,24 @@ module.exports = {
       this.refresh(false);
     },
     start(name) {
-      [this.wanted, this.stepping] = [true, false];
+      [this.wanted, this.stepping, this.sent] = [true, false, name];
       this.command(name);
+    },
+    // Whether more days will come unasked. A step still counts as computing for a moment after its day is shown.
+    isRunning() {
+      return this.run.computing && this.sent !== "step";
     },
     toggle() {
       const { run } = this;
       if (this.playing) this.playing = false;
-      else if (!run.computing && (!run.recorded || (this.position >= run.last_day && run.last_day < run.days))) this.start("resume");
+      else if (!this.isRunning() && (!run.recorded || (this.position >= run.last_day && run.last_day < run.days))) this.start("resume");
       else [this.position, this.playing] = [this.position >= run.days ? 0 : this.position, true];
     },
     step() {
       const { run } = this;
       if (run.recorded && (this.position < run.last_day || run.last_day === run.days)) return this.goTo(Math.floor(this.position) + 1);
       [this.playing, this.wanted, this.stepping] = [false, false, true];
-      if (!run.computing) this.command("step");
+      if (!this.isRunning()) this.command((this.sent = "step"));
     },
     goTo(day) {
       [this.playing, this.wanted] = [false, false];

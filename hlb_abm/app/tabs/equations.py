@@ -4,10 +4,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, get_args
 
+import pandas as pd
 import solara
 
 from hlb_abm.app import state
-from hlb_abm.app.draft import field_text, typed_number
+from hlb_abm.app.draft import field_text, thousands_doubt, typed_number
 from hlb_abm.app.state import translate, translate_message
 from hlb_abm.app.widgets.display import Button, Card, Message, Row, Table, Text
 from hlb_abm.app.widgets.figures import Figures
@@ -67,10 +68,16 @@ def _groups(name: str) -> list[Group]:
     return [Group("", fields)]
 
 
+def _setting(text: str) -> float | str:
+    return text.replace(",", ".") if "/" in text else typed_number(text or "none")
+
+
 def read_settings(name: str, typed: Mapping[str, str]) -> tuple[dict[str, Any], float, dict[str, str]]:
     """The settings, the last time, and the cause for each bad field. Untyped keys keep every digit."""
     model = MODELS[name]
-    settings = {key: typed_number(text or "none") for key, text in typed.items() if key in model.model_fields}
+    if doubts := {key: f"{doubt}." for key, text in typed.items() if (doubt := thousands_doubt(text))}:
+        return {}, 0, doubts
+    settings = {key: _setting(text) for key, text in typed.items() if key in model.model_fields}
     until, errors = typed_number(typed.get("until", _texts(name)["until"])), {}
     try:
         if isinstance(until, str):
@@ -84,6 +91,11 @@ def read_settings(name: str, typed: Mapping[str, str]) -> tuple[dict[str, Any], 
         )
         errors[key] = str(error).partition(": ")[2] if ": it must be" in str(error) else str(error)
     return settings, float(until), errors
+
+
+def equilibria_table(result: EquationResult) -> pd.DataFrame:
+    eigenvalues = [state.decimals(text.replace(", ", "; ")) for text in result.equilibria["eigenvalues"]]
+    return result.equilibria.drop(columns="leading_real_part").assign(eigenvalues=eigenvalues)
 
 
 @solara.component
@@ -107,7 +119,7 @@ def _Results(solved: _Solved) -> None:
                 Text(translate_message(note), "hlb-note")
         if len(result.equilibria):
             with Card(translate("Equilibria")):
-                Table(result.equilibria.drop(columns="leading_real_part"), words=("equilibrium", "stability"))
+                Table(equilibria_table(result), words=("equilibrium", "stability"))
 
 
 @solara.component

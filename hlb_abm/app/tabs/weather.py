@@ -34,6 +34,11 @@ def _read(file: UploadedFile) -> dict[str, Any]:
     return {key: scenario[key] for key in _SERIES_KEYS}
 
 
+def split_notes(notes: str) -> list[str]:
+    """The reader's notes, which a scenario keeps as one text. A full stop within quotes ends none."""
+    return re.findall(r'(?=\S)(?:"[^"]*"|.)+?(?:\.(?= [A-Z\d])|$)', notes)
+
+
 def _attach(values: dict[str, Any]) -> None:
     state.draft.set(state.draft.value.with_values(values))
 
@@ -53,7 +58,7 @@ def _Series(source: str, start: Any, series_c: tuple[float, ...]) -> None:
                 mean=number(float(np.mean(series_c)), ".1f"),
             )
             Text(f"{name}: {headline}" if name else headline, "hlb-verdict")
-            for note in re.split(r"(?<=[^A-Z]\.) (?=[A-Z\d])", notes):
+            for note in split_notes(notes):
                 Text(translate_message(note), "hlb-note")
             Figures(lambda: {"weather": weather_figure(Weather(table), translate)}, series_c)
             with Row():

@@ -1,5 +1,6 @@
 """Text, buttons, cards and tables. Whatever they are given is shown as text, never read as HTML."""
 
+import datetime
 import re
 from collections.abc import Callable, Iterable
 from html import escape
@@ -93,6 +94,8 @@ def Table(table: pd.DataFrame, formats: dict[str, str] | None = None, words: tup
             return f"<td>{translate('yes') if value else translate('no')}</td>"
         if isinstance(value, Real):
             return f'<td class="hlb-number">{number(float(value), (formats or {}).get(column))}</td>'
+        if isinstance(value, datetime.date):
+            return f'<td class="hlb-date">{value}</td>'
         return f"<td>{escape(translate(str(value)) if column in words else str(value))}</td>"
 
     head = "".join(
