@@ -13,7 +13,7 @@ from urllib.parse import urlsplit
 from PIL import Image
 from playwright.sync_api import expect
 
-PATIENCE_MS = 120_000  # the first run may have to wait for the compiler
+PATIENCE_MS = 300_000  # the first run may have to wait for the compiler
 expect.set_options(timeout=30_000)
 
 

@@ -48,6 +48,8 @@ def refusal(reader, content):
         (read_map, MAP + "1;1;citros;nova"),
         (read_map, MAP + "1;1;citros;2019"),
         (read_map, MAP + "1;1;citros;4\n1;1;murta;4"),
+        (read_survey, "talhão;" + SURVEY + "A;1;1;2024;0\nB;1;1;2024;1"),
+        (read_map, "x (m);y (m);planta\n3;6;citros"),
         (read_map, MAP),
         (read_map, "1 1 2\n1 0 1"),
         (read_map, "C C C\nC Z C\nC C C"),
