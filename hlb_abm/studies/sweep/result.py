@@ -73,7 +73,22 @@ class SweepResult:
             )
         if len(self.summary) < total:
             warnings.append(f"The sweep is unfinished: it has {len(self.summary):,} of {total:,} runs.")
+        elif not self.failed_runs:
+            warnings += [
+                f"{key} changed no outcome in any run. Check that the scenario uses it: its measure may be "
+                "off, or the runs too short."
+                for key in self._sweep.grid
+                if self._changes_nothing(key)
+            ]
         return warnings + self._analysis[1]
+
+    def _changes_nothing(self, key: str) -> bool:
+        """Points share their seeds, so a key that is never used gives the very same runs."""
+        sweep = self._sweep
+        sizes = [len(values) for values in sweep.grid.values()]
+        outcomes = self.summary[[name for name in TITLES if name in self.summary]].astype(float).to_numpy()
+        by_value = np.moveaxis(outcomes.reshape(*sizes, -1), list(sweep.grid).index(key), 0)
+        return len(by_value) > 1 and all(np.array_equal(by_value[0], other, True) for other in by_value[1:])
 
 
 def stored_rows(folder: Path, sweep: Sweep) -> Iterator[Row]:

@@ -19,6 +19,7 @@ from hlb_abm.studies.sweep.design import Design
 FORMAT_VERSION = 1
 FILE_KEYS = ("orchard.map_file", "weather.file")
 SCENARIO_FILE = "scenario.toml"
+_TEMPERATURE_KEYS = ("weather.series_c", "weather.monthly_c", "weather.temperature_c")  # the first given wins
 
 Point = dict[str, Any]
 
@@ -85,7 +86,18 @@ class Sweep:
                 raise InputError(f"{self.name}: at the point {where}: {error}") from None
             return scenario
 
+        self._check_temperature_is_used()
         return max(map(checked, self.points()), key=run_bytes)
+
+    def _check_temperature_is_used(self) -> None:
+        """A flat table would read as a finding that temperature does not matter."""
+        swept = ["weather.series_c" if key == "weather.file" else key for key in self.keys]
+        for first, key in itertools.combinations(_TEMPERATURE_KEYS, 2):
+            if key in swept and first not in swept and self.scenario[first]:
+                raise InputError(
+                    f"{self.name}: {key} would have no effect, as the scenario takes its temperatures from "
+                    f'{first}. Put "{first}" = [] under [set], and name no weather.file.'
+                )
 
     def definition(self) -> dict[str, Any]:
         """What, with the scenario, decides the runs."""
