@@ -7,8 +7,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from hlb_abm.callbacks import Translate
-from hlb_abm.files.survey import HEALTHY
 from hlb_abm.report.style import SERIES_COLOURS, new_figure
+from hlb_abm.studies.forecast.records import read_records
 from hlb_abm.studies.forecast.result import Forecast
 
 _MARKS = {"symptomatic": ("Seen with symptoms", "o"), "removed": ("Removed", "X")}
@@ -68,7 +68,9 @@ def projection_figure(forecast: Forecast, translate: Translate = str) -> Figure:
         low, median, high = (projection[f"{count}_{bound}"] for bound in ("low", "median", "high"))
         panel.fill_between(projection["date"], low, high, color=colour, alpha=0.2, linewidth=0)
         panel.plot(projection["date"], median, color=colour, linewidth=2, label=translate(label))
-    recorded = np.logical_or.accumulate(survey.status > HEALTHY).sum(axis=(1, 2))
+    # Like the lines, the dots count the latest tree at each position, and not those that it replaced.
+    records = read_records(survey, forecast.scenario.host.incubation_days[0])
+    recorded = (records.found_day[records.current] <= records.survey_days[:, None]).sum(axis=1)
     dates = pd.to_datetime(list(survey.dates))
     panel.plot(dates, recorded, "o", color="black", clip_on=False, label=translate("Recorded so far"))
     panel.axvline(dates[-1], color="#999999", linewidth=1, linestyle=":")

@@ -11,6 +11,7 @@ import pytest
 from hlb_abm import InputError, load_scenario, scenario_toml
 from hlb_abm.errors import Cancelled
 from hlb_abm.studies.calibrate import calibrate, load_calibration, trials
+from hlb_abm.studies.calibrate.problem import make_problem
 from tests.benchmarks.calibration import PRIORS
 
 ROOT = Path(__file__).parents[2]
@@ -130,3 +131,24 @@ def test_bad_input_is_refused_before_anything_is_written(hlb, tmp_path, flags, m
     code, _, err = hlb("calibrate", *flags)
     assert code == 2 and message in err
     assert not (tmp_path / "results").exists()
+
+
+@pytest.mark.parametrize(
+    "given", [{"settings": {"murraya.share": 0.2}}, {"fit": {"murraya.share": (0, 0.2)}}]
+)
+def test_murraya_may_not_take_the_places_of_surveyed_trees(survey, small, given):
+    with pytest.raises(InputError, match="murraya where the survey has citrus"):
+        calibrate(survey, small, runs=100, workers=1, **given)
+
+
+def test_a_fitted_scenario_that_lacks_the_removals_of_the_fit_says_so(survey, small, reference):
+    removing = calibrate(survey, small, settings={"survey.removal": 0.5}, runs=100, workers=1)
+    assert "the fitted scenario removes none" in " ".join(removing.notes)
+    assert "removes none" not in " ".join(reference.notes)
+
+
+def test_a_scenario_with_no_source_of_disease_is_refused_unless_one_is_fitted(survey, small):
+    clean = {"start.arrival": "none", "start.infected_trees": 0, "outside.arrivals_per_day": 0}
+    with pytest.raises(InputError, match="The scenario has no HLB"):
+        make_problem(survey, small, None, clean, None)
+    assert make_problem(survey, small, {"outside.arrivals_per_day": (0, 5)}, clean, None).priors

@@ -5,6 +5,7 @@ from hlb_abm import Run, Stage, load_scenario
 from hlb_abm.errors import Cancelled, InputError
 from hlb_abm.examples.survey import survey_of
 from hlb_abm.files.survey import HEALTHY, Survey
+from hlb_abm.report.forecast import projection_figure
 from hlb_abm.studies.forecast import forecast
 from hlb_abm.studies.forecast.orchard import surveyed_scenario
 from hlb_abm.studies.forecast.records import NOT_YET, read_records
@@ -187,3 +188,15 @@ def test_a_survey_too_large_or_with_no_tree_standing_is_refused(drawn):
         forecast(Survey(np.full((1, 101, 100), HEALTHY), drawn("o").dates))
     with pytest.raises(InputError, match="no tree standing"):
         forecast(drawn("oX", "RR"))
+
+
+def test_replanted_trees_still_show_that_the_grower_removes_and_leave_the_figures_counts(quick, drawn):
+    result = quick(drawn("XXoo oooo", "RRXo oooo", "ooXo oooo"))
+    assert "removals_stop" in keys(result)
+    lines = {line.get_label(): line for line in projection_figure(result).axes[0].lines}
+    assert list(lines["Recorded so far"].get_ydata()) == [0, 1, 1]
+
+
+def test_a_measure_on_a_block_of_a_map_that_does_not_fit_the_survey_is_explained(drawn):
+    with pytest.raises(InputError, match=r"no area .* blocks are not used, as the survey is 2 × 4"):
+        forecast(drawn("Xooo oooo"), "farm")

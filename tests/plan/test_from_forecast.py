@@ -1,13 +1,16 @@
 import datetime
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import pytest
 
 from hlb_abm.errors import InputError
+from hlb_abm.files.folder import start_folder
 from hlb_abm.files.survey import HEALTHY, Survey
 from hlb_abm.simulation import Run
 from hlb_abm.studies.forecast import Forecast, save_forecast
+from hlb_abm.studies.forecast.result import Note
 from hlb_abm.studies.plan.problem import FINAL, SEARCH, pose
 
 
@@ -63,3 +66,19 @@ def test_the_command_plans_from_a_folder_starting_the_day_after_the_survey(hlb, 
     assert "block · 40 days from 2024-07-02" in (tmp_path / "out/report.html").read_text(encoding="utf-8")
     again = quick("out/options.toml", "block", {"days": 40})
     pd.testing.assert_frame_equal(again.runs, pd.read_csv("out/runs.csv"))
+
+
+@pytest.mark.parametrize("interval_days", [0, 90])
+def test_a_current_practice_that_lacks_the_surveys_removals_is_pointed_out(
+    quick, sprays, forecast, interval_days
+):
+    removing = replace(forecast, notes=(Note("removals_stop", ""),))
+    result = quick(sprays, removing, {"days": 3, "roguing.interval_days": interval_days})
+    assert ("removals_stop" in {note.key for note in result.notes}) == (not interval_days)
+
+
+def test_the_folder_of_another_study_is_refused_with_the_file_to_give(sprays, tmp_path):
+    start_folder(tmp_path / "fit", "calibrate", 1)
+    (tmp_path / "fit/scenario.toml").write_text("")
+    with pytest.raises(InputError, match=r"not a forecast.*give .*scenario\.toml"):
+        pose(tmp_path / "fit", sprays)

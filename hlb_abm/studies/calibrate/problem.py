@@ -115,6 +115,11 @@ def make_problem(
     given = {key: settings.pop(key) for key in list(settings) if key.startswith("survey.")}
     target = _target(_read(data, date_order), fit, str(data) if isinstance(data, str | Path) else "data")
     scenario = load_scenario(source, settings)
+    if isinstance(target, SurveyTarget) and (scenario.murraya.share or "murraya.share" in fit):
+        raise InputError(
+            "murraya.share would put murraya where the survey has citrus. Set it to 0, and show any murraya "
+            "on a map of the survey's size (orchard.map_file)."
+        )
     from_data = target.settings(scenario)
     for key in from_data.keys() & settings.keys() - {"orchard.map"}:
         if settings[key] != from_data[key]:
@@ -147,6 +152,7 @@ def make_problem(
     priors = tuple(make_prior(key, prior, scenario) for key, prior in fit.items())
     problem = Problem(scenario, target, priors, fixed, (*target.notes, *_mismatches(scenario, target, fixed)))
     _check_priors_make_scenarios(problem)
+    _check_disease_can_start(problem)
     return problem
 
 
@@ -173,3 +179,17 @@ def _check_priors_make_scenarios(problem: Problem) -> None:
     if len(objections) > _PRIOR_CHECKS / 2:
         keys = ", ".join(prior.key for prior in problem.priors)
         raise InputError(f"Most values from the priors of {keys} make no valid scenario. {objections[0]}")
+
+
+def _check_disease_can_start(problem: Problem) -> None:
+    start, fitted = problem.scenario.start, {prior.key for prior in problem.priors}
+
+    def may_be_set(key: str) -> bool:
+        return key in fitted or bool(problem.scenario[key])
+
+    arrives = may_be_set("outside.arrivals_per_day") and may_be_set("outside.infective_share")
+    if start.arrival == "none" and not may_be_set("start.infected_trees") and not arrives:
+        raise InputError(
+            "The scenario has no HLB, so no run could match the data. Set start.infected_trees or "
+            "start.arrival, or fit outside.arrivals_per_day."
+        )

@@ -10,6 +10,7 @@ from scipy.special import bdtrc, ndtri
 from hlb_abm.errors import InputError
 from hlb_abm.scenario import Scenario
 from hlb_abm.studies.calibrate.adjustment import Particles, adjusted
+from hlb_abm.studies.calibrate.priors import REMOVAL
 from hlb_abm.studies.calibrate.problem import Problem
 from hlb_abm.studies.calibrate.result import Calibration
 from hlb_abm.studies.calibrate.trials import Trials
@@ -54,6 +55,13 @@ def summarise(trials: Trials, particles: Particles, generations: pd.DataFrame, c
     if problem.objection(centre):
         centre = scores[np.linalg.norm(scores - centre, axis=1).argmin()]
         notes.append("The medians together make no valid scenario, so it has the particle nearest to them.")
+    if ({**problem.fixed, **problem.values(centre)}).get(
+        REMOVAL
+    ) and not problem.scenario.roguing.interval_days:
+        notes.append(
+            f"The fit removed trees after the surveys ({REMOVAL}), but the fitted scenario removes none. Set "
+            "roguing.interval_days in it to go on removing."
+        )
     estimates = estimates.rename_axis("key").reset_index()
     return Calibration(_ready(problem, centre), estimates, posterior, predictive, generations, tuple(notes))
 

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from hlb_abm.files.survey import HEALTHY, Survey
+from hlb_abm.files.survey import HEALTHY, REMOVED, Survey
 from hlb_abm.scenario import Scenario
 from hlb_abm.studies.forecast.orchard import keeps_its_map
 from hlb_abm.studies.forecast.posterior import SETTLED_BELOW
@@ -59,7 +59,7 @@ def cautions(
         "slower": high < 1,
         "poor_scenario": low > _FAR_FROM_SCENARIO or high < 1 / _FAR_FROM_SCENARIO,
         "unsettled": r_hat >= SETTLED_BELOW,
-        "removals_stop": count["removed"] and not biology.roguing.interval_days,
+        "removals_stop": (survey.status == REMOVED).any() and not biology.roguing.interval_days,
         "map_unused": biology.murraya.share or (biology.orchard.map and not keeps_its_map(survey, biology)),
     }
     values = {"speed": speed, "r_hat": r_hat}

@@ -46,7 +46,15 @@ def surveyed_scenario(survey: Survey, biology: Scenario, years: int) -> Scenario
         "start.infected_trees": 0,
         "start.adults_per_host": residents,
     }
-    return biology.with_settings(settings | _map_settings(survey, biology))
+    try:
+        return biology.with_settings(settings | _map_settings(survey, biology))
+    except InputError as error:
+        if not biology.orchard.map or keeps_its_map(survey, biology):
+            raise
+        rows, columns = survey.status.shape[1:]
+        raise InputError(
+            f"{error} The scenario's map and its blocks are not used, as the survey is {rows} × {columns}."
+        ) from None
 
 
 def keeps_its_map(survey: Survey, biology: Scenario) -> bool:

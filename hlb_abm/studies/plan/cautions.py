@@ -101,4 +101,7 @@ def cautions(
         "remover": ranking["label"].iloc[removes.index(any(removes))],
     }
     notes = [Note(key, template, values) for key, template in TEMPLATES.items() if applies[key]]
-    return (*notes, *(note for note in (forecast.notes if forecast else ()) if note.key in _FORECAST_DOUBTS))
+    doubts = set(_FORECAST_DOUBTS)
+    if not scenario.roguing.interval_days:  # then the current practice is not what the grower does
+        doubts.add("removals_stop")
+    return (*notes, *(note for note in (forecast.notes if forecast else ()) if note.key in doubts))

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from hlb_abm.errors import InputError
+from hlb_abm.files.folder import read_manifest
 from hlb_abm.memory import check_memory
 from hlb_abm.scenario import PARAMETERS, Scenario, builtin_scenarios, load_scenario
 from hlb_abm.studies.forecast import Forecast, load_forecast
@@ -86,6 +87,12 @@ def pose(
     given = {**defaults, **options.settings, **given, "economics.enabled": True}
     source = options.scenario if source is None else source
     if isinstance(source, str | Path) and source not in builtin_scenarios() and Path(source).is_dir():
+        inside = Path(source, "scenario.toml")
+        if (kind := read_manifest(source)["kind"]) != "forecast" and inside.is_file():
+            raise InputError(
+                f"{source} holds the results of `hlb {kind}`, not a forecast. To plan from its scenario, "
+                f"give {inside}."
+            )
         source = load_forecast(source)
     if (
         isinstance(source, str | Path)
