@@ -145,7 +145,8 @@ def _which_trees(forecast: Forecast, translate: Translate) -> list[Block]:
 def _next_years(forecast: Forecast, translate: Translate) -> list[Block]:
     caption = (
         "Lines are the middle forecast, and bands its 90% range on each date. Removed trees stay in "
-        "both counts. Trees that inspectors overlooked count as having shown symptoms."
+        "both counts, unless a survey found them replaced. Trees that inspectors overlooked count as having "
+        "shown symptoms."
     )
     scenario = forecast.scenario
     measures = {

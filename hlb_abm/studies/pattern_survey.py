@@ -1,12 +1,13 @@
 """A survey described in tables."""
 
 from dataclasses import dataclass, fields
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 from scipy.special import chdtrc
 
-from hlb_abm.files.survey import HEALTHY, MISSING, REMOVED, STATUS_NAMES, SYMPTOMATIC, Survey
+from hlb_abm.files.survey import HEALTHY, MISSING, REMOVED, STATUS_NAMES, SYMPTOMATIC, Survey, read_survey
 from hlb_abm.studies import pattern
 from hlb_abm.studies.pattern_fits import MODELS, ProgressFit, fit_progress
 
@@ -45,7 +46,9 @@ def diseased_and_present(survey: Survey) -> tuple[np.ndarray, np.ndarray]:
     return (status == SYMPTOMATIC) | (status == REMOVED), status != MISSING
 
 
-def describe_survey(survey: Survey) -> SurveyDescription:
+def describe_survey(survey: Survey | str | Path) -> SurveyDescription:
+    if not isinstance(survey, Survey):
+        survey = read_survey(survey)
     diseased, present = diseased_and_present(survey)
     distance = pattern.edge_distance(np.logical_or.reduce(present))
     dates = pd.to_datetime(list(survey.dates))

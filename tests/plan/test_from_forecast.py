@@ -64,7 +64,7 @@ def test_the_command_plans_from_a_folder_starting_the_day_after_the_survey(hlb, 
     flags = ("--set", "days=40", "--replicates", 4, "--workers", 1)
     assert hlb("plan", "block", "--options", "few.toml", *flags, "--out", "out")[0] == 0
     assert "block · 40 days from 2024-07-02" in (tmp_path / "out/report.html").read_text(encoding="utf-8")
-    again = quick("out/options.toml", "block", {"days": 40})
+    again = quick("out/options.toml", None, {"days": 40})
     pd.testing.assert_frame_equal(again.runs, pd.read_csv("out/runs.csv"))
 
 

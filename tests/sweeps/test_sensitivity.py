@@ -6,7 +6,7 @@ from pandas.testing import assert_frame_equal
 from hlb_abm.scenario import Scenario
 from hlb_abm.studies.sweep import load_sweep_result
 from hlb_abm.studies.sweep.design import Design
-from hlb_abm.studies.sweep.sensitivity import analyse
+from hlb_abm.studies.sweep.sensitivity import analyse, indices
 
 KEYS = ["roguing.detection", "nymph.survival", "flight.daily_probability"]
 
@@ -95,3 +95,10 @@ def test_a_price_has_no_effect_on_the_disease_and_inoculation_has(method, size, 
     assert "not converged" in complaint
     assert (tmp_path / "out/sensitivity.png").exists()
     assert_frame_equal(load_sweep_result(tmp_path / "out").sensitivity, table)
+
+
+def test_rounding_a_whole_number_key_does_not_bias_its_morris_effect():
+    design = Design("morris", 12, {"start.row": (1, 2), "start.column": (1, 3), "flight.scale_m": (2, 4)})
+    inputs = np.column_stack(list(design.values(seed=1).values()))
+    found = indices(design, inputs, inputs @ [5.0, -3.0, 1.0])
+    assert found.loc[found["index"] == "mu", "estimate"].tolist() == pytest.approx([5, -6, 2])

@@ -55,9 +55,8 @@ def summarise(trials: Trials, particles: Particles, generations: pd.DataFrame, c
     if problem.objection(centre):
         centre = scores[np.linalg.norm(scores - centre, axis=1).argmin()]
         notes.append("The medians together make no valid scenario, so it has the particle nearest to them.")
-    if ({**problem.fixed, **problem.values(centre)}).get(
-        REMOVAL
-    ) and not problem.scenario.roguing.interval_days:
+    survey_keys = {**problem.fixed, **problem.values(centre)}
+    if survey_keys.get(REMOVAL) and not problem.scenario.roguing.interval_days:
         notes.append(
             f"The fit removed trees after the surveys ({REMOVAL}), but the fitted scenario removes none. Set "
             "roguing.interval_days in it to go on removing."

@@ -48,6 +48,7 @@ class Problem:
     options: Options
     strategies: tuple[Strategy, ...]
     forecast: Forecast | None
+    forecast_folder: Path | None
     is_example: bool
 
     @property
@@ -85,7 +86,7 @@ def pose(
         given["days"] = int(years) * DAYS_PER_YEAR
     defaults = {"days": DEFAULT_YEARS * DAYS_PER_YEAR, "replicates": DEFAULT_REPLICATES}
     given = {**defaults, **options.settings, **given, "economics.enabled": True}
-    source = options.scenario if source is None else source
+    source, forecast_folder = options.scenario if source is None else source, None
     if isinstance(source, str | Path) and source not in builtin_scenarios() and Path(source).is_dir():
         inside = Path(source, "scenario.toml")
         if (kind := read_manifest(source)["kind"]) != "forecast" and inside.is_file():
@@ -93,7 +94,7 @@ def pose(
                 f"{source} holds the results of `hlb {kind}`, not a forecast. To plan from its scenario, "
                 f"give {inside}."
             )
-        source = load_forecast(source)
+        forecast_folder, source = Path(source).resolve(), load_forecast(source)
     if (
         isinstance(source, str | Path)
         and Path(source).name == "scenario.toml"
@@ -130,7 +131,8 @@ def pose(
             f"{len(strategies):,} strategies × {scenario.replicates:,} replicates is above the limit of "
             f"{MAX_RUNS:,}. Use fewer options or replicates."
         )
-    return Problem(scenario, replace(options, settings=given), strategies, forecast, source is None)
+    options = replace(options, settings=given)
+    return Problem(scenario, options, strategies, forecast, forecast_folder, source is None)
 
 
 def _check_future_only(settings: Mapping[str, Any], options: Options) -> None:

@@ -97,8 +97,8 @@ def solve(problem: Problem, runner: Runner, claim: Claim | None, progress: Progr
 
 
 def _write_inputs(problem: Problem, folder: Path) -> None:
-    """options.toml repeats the plan: alone, or with the forecast's folder."""
-    scenario, options = problem.scenario, replace(problem.options, scenario=None)
+    """options.toml repeats the plan, unless that came from a forecast with no folder."""
+    scenario, options = problem.scenario, replace(problem.options, scenario=problem.forecast_folder)
     if problem.forecast is None:
         settings = {key: scenario[key] for key in ("days", "replicates")}
         options = replace(options, scenario="scenario.toml", settings=settings)

@@ -33,6 +33,14 @@ class Design:
         shares = self._shares(np.random.default_rng(seed))
         return {key: self._scaled(key, column) for key, column in zip(self.ranges, shares.T, strict=True)}
 
+    def shares_of(self, values: np.ndarray) -> np.ndarray:
+        """Where values, with a column a key, lie in their ranges: from 0 to 1, on each key's own scale."""
+        columns = []
+        for (key, ends), column in zip(self.ranges.items(), values.T, strict=True):
+            scaled = np.log if key in self.log else np.asarray
+            columns.append(np.interp(scaled(column), scaled(ends), (0, 1)))
+        return np.column_stack(columns)
+
     def _shares(self, generator: np.random.Generator) -> np.ndarray:
         problem = unit_problem(list(self.ranges))
         if self.method == "sobol":

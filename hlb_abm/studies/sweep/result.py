@@ -10,6 +10,7 @@ import pandas as pd
 from hlb_abm.errors import InputError
 from hlb_abm.files.folder import read_manifest
 from hlb_abm.files.resumable import read_journal
+from hlb_abm.files.stored import result_folder
 from hlb_abm.studies.sweep.outcomes import TITLES, is_day, typical
 from hlb_abm.studies.sweep.reading import read_sweep
 from hlb_abm.studies.sweep.rows import JOURNAL, Row, Rows
@@ -100,10 +101,8 @@ def stored_rows(folder: Path, sweep: Sweep) -> Iterator[Row]:
 
 def load_sweep_result(folder: str | Path) -> SweepResult:
     """Read back what `hlb batch` or `run_sweep` wrote, finished or not."""
-    folder = Path(folder)
+    folder = result_folder(folder, KIND)
     manifest = read_manifest(folder)
-    if manifest["kind"] != KIND:
-        raise InputError(f"{folder} holds the results of `hlb {manifest['kind']}`, not of `hlb batch`.")
     sweep = read_sweep(folder / SWEEP_FILE)
     runs = Rows(stored_rows(folder, sweep)).table()
     if manifest.get("runs") != sweep.run_count or (len(runs) and not set(sweep.keys) <= set(runs)):

@@ -17,6 +17,14 @@ _FEWEST_SAMPLES = {"sobol": 32, "morris": 10}  # with fewer, the bootstrap itsel
 _RESAMPLES = 200
 
 
+def _over_equal_steps(design: Design, inputs: np.ndarray, outputs: np.ndarray) -> np.ndarray:
+    """SALib takes every step to be as long as planned, but rounding changes those of whole-number keys."""
+    shares = design.shares_of(inputs).reshape(-1, design.points_per_sample, len(design.ranges))
+    taken, planned = abs(np.diff(shares, axis=1)).max(axis=2), design.levels / (2 * (design.levels - 1))
+    changes = np.diff(outputs.reshape(shares.shape[:2])) * planned / np.where(taken > 0, taken, planned)
+    return np.pad(changes.cumsum(axis=1), ((0, 0), (1, 0))).ravel()
+
+
 def indices(design: Design, inputs: np.ndarray, outputs: np.ndarray) -> pd.DataFrame:
     """The indices of one output at the design's points, with 95% bootstrap intervals."""
     problem = unit_problem(list(design.ranges))
@@ -29,7 +37,7 @@ def indices(design: Design, inputs: np.ndarray, outputs: np.ndarray) -> pd.DataF
     else:
         from SALib.analyze import morris
 
-        # SALib takes only the direction of each step from the inputs, so they need no scaling.
+        outputs = _over_equal_steps(design, inputs, outputs)
         found = morris.analyze(problem, inputs, outputs, _RESAMPLES, num_levels=design.levels, seed=1)
         columns = {"mu_star": (found["mu_star"], found["mu_star_conf"])}
         columns |= {name: (found[name], np.nan) for name in ("mu", "sigma")}
