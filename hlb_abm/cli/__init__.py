@@ -59,18 +59,19 @@ def _refuse_keys_as_flags(program: Any, arguments: list[str]) -> None:
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run one command. Exits 2 on bad input, 1 on a failure of the system and 130 when interrupted."""
-    if arguments is None:
+    is_whole_process = arguments is None
+    arguments = _with_command(list(sys.argv[1:] if arguments is None else arguments))
+    if is_whole_process and arguments[0] != "app":  # a server must let go of its garbage promptly
         # Searching the libraries' objects for garbage would cost a second, as they load and at the exit.
         gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS, 2, 10)
         atexit.register(gc.freeze)
-    arguments = list(sys.argv[1:] if arguments is None else arguments)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")  # Windows would write a redirected file in a code page
     if arguments == ["--version"]:
         print(f"hlb {__version__}")
         return
     try:
-        program, arguments = typer.main.get_command(_build()), _with_command(arguments)
+        program = typer.main.get_command(_build())
         _refuse_keys_as_flags(program, arguments)
         program(args=arguments, prog_name="hlb")
     except InputError as error:
